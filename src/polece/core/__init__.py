@@ -1,0 +1,1 @@
+"""The numerical core: estimates, policy classes and critical values, on bare arrays."""

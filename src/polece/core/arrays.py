@@ -1,0 +1,31 @@
+"""Array types, and the random streams behind every draw."""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+class Purpose(IntEnum):
+    """Keeps apart the streams that share a seed. Renumbering would change every result."""
+
+    CRITICAL_VALUE = 0
+    SIMULATION = 1
+    FOLDS = 2
+    COVERAGE = 3
+    SMALL_SAMPLE = 4
+
+
+def stream(seed: int, purpose: Purpose, number: int = 0) -> np.random.Generator:
+    """A generator that depends on these three numbers and on nothing drawn before."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose, number)))
+
+
+def blocks(count: int, size: int) -> list[slice]:
+    """Consecutive slices that cover `count` items, at most `size` (and at least one) each."""
+    size = max(size, 1)
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]

@@ -1,0 +1,151 @@
+"""The critical value: the 1 - alpha quantile of a class's largest standardised error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import ceil, sqrt
+from numbers import Integral, Real
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import chdtrc, gammaln, ndtr, ndtri
+
+from polece import defaults
+from polece.core.arrays import Floats, Purpose, stream
+from polece.errors import InputError
+from polece.progress import progress
+
+Suprema = Callable[[Floats], Floats]
+"""Maps rows of standard normals to the largest standardised error that each one causes."""
+
+PAPER_DRAWS = 10_000
+_BLOCK = 1_000
+_PILOT_BLOCKS = 2
+_MAX_BLOCKS = 2_000
+_BINS = 8_192
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to find a critical value.
+
+    `auto` uses a closed form where one exists and `bootstrap` never does. `paper` is the
+    paper's own algorithm. A number of `draws` takes the place of the `tolerance`.
+    """
+
+    alpha: float = defaults.ALPHA
+    seed: int = defaults.SEED
+    method: str = "auto"
+    draws: int | None = None
+    tolerance: float = defaults.TOLERANCE
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.alpha, Real) and 0 < float(self.alpha) <= 0.5):
+            raise InputError(f"alpha must be above 0 and at most 0.5, not {self.alpha!r}")
+        if not (isinstance(self.seed, Integral) and int(self.seed) >= 0):
+            raise InputError(f"the seed must be a whole number, 0 or more, not {self.seed!r}")
+        if self.method not in defaults.METHODS:
+            raise InputError(f"method must be one of {defaults.METHODS}, not {self.method!r}")
+        if self.draws is not None and not (isinstance(self.draws, Integral) and self.draws >= 100):
+            raise InputError(f"draws must be a whole number, 100 or more, not {self.draws!r}")
+        if not self.tolerance > 0:
+            raise InputError(f"the tolerance must be above 0, not {self.tolerance!r}")
+
+
+@dataclass(frozen=True)
+class CriticalValue:
+    value: float
+    alpha: float
+    method: str
+    density: float  # of the supremum, at the critical value
+    monte_carlo_error: float = 0.0
+    draws: int = 0
+
+    def plain_error(self, draws: int) -> float:
+        """The Monte Carlo error that a plain bootstrap with so many draws would have."""
+        return sqrt(self.alpha * (1 - self.alpha) / draws) / self.density
+
+
+def _invert(tail: Callable[[float], float], alpha: float) -> tuple[float, float]:
+    """The point at which `tail` falls to alpha, and the density there."""
+    # No class has a smaller critical value than a single policy.
+    point = max(-float(ndtri(alpha)), 1e-12)
+    if tail(point) > alpha:
+        above = point + 1
+        while tail(above) > alpha:
+            above *= 2
+        point = brentq(lambda level: tail(level) - alpha, point, above, xtol=1e-12)
+    step = 1e-6
+    return point, max((tail(point) - tail(point + step)) / step, 1e-300)
+
+
+def independent_menu(options: int, alpha: float) -> CriticalValue:
+    """The exact quantile of the largest of so many independent standard normals."""
+    value = -float(ndtri(-np.expm1(np.log1p(-alpha) / options))) + 0.0
+    density = options * ndtr(value) ** (options - 1) * np.exp(-(value**2) / 2) / sqrt(2 * np.pi)
+    return CriticalValue(value, alpha, "exact", float(density))
+
+
+def independent_simplex(programs: int, alpha: float) -> CriticalValue:
+    """Exact for independent programs and free shares: a binomial mixture of chi-squares."""
+    positive = np.arange(1, programs + 1)
+    log_ways = gammaln(programs + 1) - gammaln(positive + 1) - gammaln(programs - positive + 1)
+    chances = np.exp(log_ways - programs * np.log(2))
+    value, density = _invert(lambda level: float(chances @ chdtrc(positive, level**2)), alpha)
+    return CriticalValue(value, alpha, "exact", density)
+
+
+def _normals(dimension: int, seed: int, block: int) -> Floats:
+    return stream(seed, Purpose.CRITICAL_VALUE, block).standard_normal((_BLOCK, dimension))
+
+
+def plain_bootstrap(suprema: Suprema, dimension: int, settings: Settings) -> CriticalValue:
+    """The sample quantile of simulated suprema, as in the paper. Negative draws are kept."""
+    draws, alpha = settings.draws or PAPER_DRAWS, settings.alpha
+    found = []
+    for start in progress(range(0, draws, 100), "Critical value"):
+        block, offset = divmod(start, _BLOCK)
+        normals = _normals(dimension, settings.seed, block)
+        found.append(suprema(normals[offset : offset + min(100, draws - start)]))
+    spread = sqrt(alpha * (1 - alpha) / draws)
+    levels = np.clip(1 - alpha + np.array([-2, 0, 2]) * spread, 0, 1)
+    low, value, high = np.quantile(np.concatenate(found), levels).tolist()
+    density = float(levels[2] - levels[0]) / max(high - low, 1e-12)
+    return CriticalValue(max(value, 0.0), alpha, "paper", density, spread / density, draws)
+
+
+def radial_bootstrap(paired: Suprema, dimension: int, settings: Settings) -> CriticalValue:
+    """The Gaussian bootstrap with the radius integrated out, run until it is precise enough.
+
+    The supremum is a chi-distributed radius times a function of direction, so a draw gives
+    a whole tail probability, not a 0 or 1. `paired` returns two columns: the supremum for
+    each row and for its mirror image.
+    """
+    wanted = ceil(settings.draws / (2 * _BLOCK)) if settings.draws else _PILOT_BLOCKS
+    reaches: list[Floats] = []
+    while True:
+        for block in progress(range(len(reaches), wanted), "Critical value"):
+            normals = _normals(dimension, settings.seed, block)
+            radii = np.sqrt(np.einsum("ij,ij->i", normals, normals))
+            reaches.append(paired(normals) / radii[:, None])
+        found = _radial_quantile(np.concatenate(reaches), dimension, settings.alpha)
+        excess = found.monte_carlo_error / settings.tolerance
+        if settings.draws or excess <= 1 or wanted >= _MAX_BLOCKS:
+            return found
+        wanted = min(ceil(wanted * min(1.03 * excess**2, 50)), _MAX_BLOCKS)
+
+
+def _radial_quantile(reach: Floats, dimension: int, alpha: float) -> CriticalValue:
+    # Reach is at most 1. Fine bins cost about 1e-6 in accuracy and spare most chi-square calls.
+    bins = np.rint(np.clip(reach, 0, 1) * _BINS).astype(np.intp)
+    counts = np.bincount(bins.ravel(), minlength=_BINS + 1)
+    used = np.flatnonzero(counts[1:]) + 1
+
+    def tails(level: float) -> Floats:
+        return np.asarray(chdtrc(dimension, (level * _BINS / used) ** 2))
+
+    value, density = _invert(lambda level: float(counts[used] @ tails(level)) / bins.size, alpha)
+    by_bin = np.zeros(_BINS + 1)
+    by_bin[used] = tails(value)
+    pairs = (by_bin[bins[:, 0]] + by_bin[bins[:, 1]]) / 2
+    error = float(pairs.std(ddof=1)) / sqrt(len(pairs)) / density
+    return CriticalValue(value, alpha, "bootstrap", density, error, bins.size)

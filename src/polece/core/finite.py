@@ -1,0 +1,121 @@
+"""Classes whose members can be listed: menus and cell rules."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from math import log10, prod
+
+import numpy as np
+
+from polece.core import critical
+from polece.core.arrays import Bools, Floats, Ints, blocks
+from polece.core.critical import CriticalValue, Settings
+from polece.core.estimates import Estimates
+from polece.core.frontier import upper_hull
+from polece.core.policies import Policy
+from polece.defaults import MAX_POLICIES
+from polece.errors import SizeError
+
+
+def check_size(choices: list[int]) -> None:
+    """Refuse a class with so many choices in each cell, if it is too large to list."""
+    digits = sum(map(log10, choices))
+    if digits > log10(MAX_POLICIES) + 1e-9:
+        size = f"{prod(choices):,}" if digits < 12 else f"about 10^{digits:.0f}"
+        raise SizeError(
+            f"the class has {size} policies and the limit is {MAX_POLICIES:,}; "
+            "use fewer cells or options"
+        )
+
+
+def list_members(usable: Bools) -> Ints:
+    """Every way to take one usable estimate from each row of a cells x arms table.
+
+    A menu is the case of one cell. The last cell varies fastest.
+    """
+    choices = [np.flatnonzero(row) + cell * len(row) for cell, row in enumerate(usable)]
+    check_size([len(choice) for choice in choices])
+    members = np.empty((1, 0), dtype=np.intp)
+    for choice in choices:
+        repeated = np.repeat(members, len(choice), axis=0)
+        members = np.column_stack([repeated, np.tile(choice, len(members))])
+    return members
+
+
+def member_risks(estimates: Estimates, members: Ints) -> Floats:
+    """The standard error of each member's sum, without a members x members matrix."""
+    own = (estimates.std_errors**2)[members].sum(axis=1)
+    variances = own.copy()
+    if estimates.covariance is not None:
+        for first, second in combinations(members.T, 2):
+            variances += 2 * estimates.covariance[first, second]
+    # What is left of terms that cancel is rounding error, not a tiny standard error.
+    return np.sqrt(np.where(variances > 1e-14 * own, variances, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class FiniteClass:
+    """Each row of `members` names the estimates whose sum is one policy's value."""
+
+    estimates: Estimates
+    members: Ints
+
+    @cached_property
+    def values(self) -> Floats:
+        return np.asarray(self.estimates.values[self.members].sum(axis=1))
+
+    @cached_property
+    def risks(self) -> Floats:
+        return member_risks(self.estimates, self.members)
+
+    def options(self) -> tuple[Floats, Floats]:
+        return self.values, self.risks
+
+    def policy(self, index: int) -> Policy:
+        weights = np.zeros(len(self.estimates))
+        weights[self.members[index]] = 1
+        return Policy(weights, float(self.values[index]), float(self.risks[index]))
+
+    def best(self, penalty: float) -> Policy:
+        bounds = self.values - penalty * self.risks
+        tied = np.flatnonzero(bounds == bounds.max())
+        return self.policy(int(tied[self.risks[tied].argmin()]))
+
+    def frontier(self, critical_value: float) -> list[Policy]:
+        return [self.policy(index) for index in upper_hull(self.values, self.risks)]
+
+    def critical_value(self, settings: Settings) -> CriticalValue:
+        # A member without risk, such as control's gain over itself, is never in error.
+        risky = self.members[member_risks(self.estimates, self.members) > 0]
+        used, positions = np.unique(risky, return_inverse=True)
+        estimates, risky = self.estimates.subset(used), positions.reshape(risky.shape)
+        independent = estimates.covariance is None and risky.shape[1] == 1
+        if not len(risky) or (settings.method == "auto" and (independent or len(risky) == 1)):
+            return critical.independent_menu(max(len(risky), 1), settings.alpha)
+        paired = _largest_errors if independent else _largest_errors_of(estimates, risky)
+        if settings.method == "paper":
+            return critical.plain_bootstrap(lambda rows: paired(rows)[:, 0], len(used), settings)
+        return critical.radial_bootstrap(paired, len(used), settings)
+
+
+def _largest_errors(errors: Floats) -> Floats:
+    return np.column_stack([errors.max(axis=1), -errors.min(axis=1)])
+
+
+def _largest_errors_of(estimates: Estimates, members: Ints) -> critical.Suprema:
+    loadings = estimates.loadings()
+    directions = np.empty((len(members), len(estimates)))
+    for block in blocks(len(members), 2_048):
+        summed = loadings[members[block]].sum(axis=1)
+        directions[block] = summed / np.linalg.norm(summed, axis=1, keepdims=True)
+
+    def paired(normals: Floats) -> Floats:
+        highest = np.full(len(normals), -np.inf)
+        lowest = -highest
+        for block in blocks(len(directions), 64):  # small enough to stay in the cache
+            errors = directions[block] @ normals.T
+            np.maximum(highest, errors.max(axis=0), out=highest)
+            np.minimum(lowest, errors.min(axis=0), out=lowest)
+        return np.column_stack([highest, -lowest])
+
+    return paired

@@ -1,0 +1,1 @@
+"""What the workflow adds to the library: studies, stored stages and the audit."""

@@ -1,0 +1,1 @@
+"""From the arrays of a trial to estimates and their covariance."""

@@ -1,0 +1,76 @@
+"""Propensities: the chance that each row had of the arm it received."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from polece.core.arrays import Floats, Ints
+from polece.defaults import MAX_COEFFICIENTS
+from polece.errors import InputError, SizeError
+from polece.scoring.learners import learn_propensities
+from polece.scoring.trial import Estimator, Trial, totals
+
+RARE = 0.1
+"""Overlap is weak where an arm's propensity is below this fraction of its overall share."""
+
+
+@dataclass(frozen=True, eq=False)
+class Propensities:
+    received: Floats
+    uncovered: Floats  # for each arm, the share of the population with weak overlap
+
+
+def model_name(trial: Trial, estimator: Estimator) -> str:
+    if trial.known_propensity is not None:
+        return "known"
+    if not isinstance(estimator.propensity, str):
+        return "learner"
+    if estimator.propensity == "auto":
+        return "multinomial" if trial.strata == 1 and trial.standardised.shape[1] else "shares"
+    return estimator.propensity
+
+
+def fit_propensities(trial: Trial, estimator: Estimator, fold: Ints) -> Propensities:
+    """Only a learner is cross-fitted: held-out shares and logits can be zero in a small stratum."""
+    shares = np.bincount(trial.arm, trial.weights, minlength=trial.arms)
+    if (known := trial.known_propensity) is not None:
+        represented = trial.weights / known * (known < RARE * shares[trial.arm])
+        return Propensities(known, np.minimum(np.bincount(trial.arm, represented, trial.arms), 1.0))
+    if isinstance(estimator.propensity, str):
+        pattern, chances = _by_pattern(trial, model_name(trial, estimator))
+    else:
+        pattern = np.arange(len(trial))
+        chances = learn_propensities(trial, estimator.propensity, fold, estimator.seed)
+    received = chances[pattern, trial.arm]
+    if not np.all(received > 0):
+        raise InputError("the propensity model gives a row no chance of its own arm; use 'shares'")
+    return Propensities(received, np.bincount(pattern, trial.weights) @ (chances < RARE * shares))
+
+
+def _by_pattern(trial: Trial, model: str) -> tuple[Ints, Floats]:
+    """Rows that share their regressors share a pattern, and a model is fitted on patterns."""
+    pattern = trial.stratum
+    if model != "shares":
+        for column in trial.standardised.T:
+            levels, level = np.unique(column, return_inverse=True)
+            pattern = np.unique(pattern * len(levels) + level, return_inverse=True)[1]
+    weights = totals(pattern, trial.arm, trial.weights, (int(pattern.max()) + 1, trial.arms))
+    if model == "shares" or len(weights) == 1:
+        return pattern, weights / weights.sum(axis=1, keepdims=True)
+
+    width = trial.strata + trial.standardised.shape[1]
+    coefficients = width * (trial.arms - 1 if model == "multinomial" else 1)
+    if coefficients > MAX_COEFFICIENTS:
+        raise SizeError(
+            f"the propensity model has {coefficients:,} coefficients and the limit is "
+            f"{MAX_COEFFICIENTS:,}; use the 'shares' model"
+        )
+    from polece.scoring import logits  # statsmodels is slow to import
+
+    first = np.unique(pattern, return_index=True)[1]
+    dummies = trial.stratum[first, None] == np.arange(trial.strata)
+    design = np.hstack([dummies, trial.standardised[first]])
+    basis, sizes, _ = np.linalg.svd(design, full_matrices=False)  # drops collinear columns
+    design = basis[:, sizes > 1e-9 * sizes[0]] * np.sqrt(len(design))
+    fit = logits.multinomial if model == "multinomial" else logits.separate
+    return pattern, fit(design, weights)
