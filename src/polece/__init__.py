@@ -1,1 +1,42 @@
-"""Policy learning with confidence."""
+"""Policy learning with confidence: choose the policy whose confidence bound is best."""
+
+from importlib import import_module
+
+from polece.errors import InputError, PoleceError, SizeError
+
+TYPE_CHECKING = False  # as typing's, which takes longer to import than all of this
+if TYPE_CHECKING:
+    from polece.api import allocate, select, trial
+    from polece.decision import Choice
+    from polece.result import Result
+
+__version__ = "1.0.0"
+__all__ = [
+    "Choice",
+    "InputError",
+    "PoleceError",
+    "Result",
+    "SizeError",
+    "allocate",
+    "select",
+    "trial",
+]
+
+_HOMES = {
+    "allocate": "api",
+    "select": "api",
+    "trial": "api",
+    "Choice": "decision",
+    "Result": "result",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that the command's help and the pipeline's small jobs start fast."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'polece' has no attribute {name!r}")
+    return getattr(import_module(f"polece.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

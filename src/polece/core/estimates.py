@@ -18,9 +18,11 @@ class Estimates:
 
     @classmethod
     def correlated(cls, values: Floats, covariance: Floats) -> "Estimates":
-        variances = np.maximum(np.diag(covariance), 0)
-        diagonal = np.count_nonzero(covariance) == np.count_nonzero(np.diag(covariance))
-        return cls(values, np.sqrt(variances), None if diagonal else covariance)
+        """Correlations of the size of rounding error count as none, which keeps closed forms."""
+        std_errors = np.sqrt(np.maximum(np.diag(covariance), 0))
+        related = np.abs(covariance) > 1e-10 * np.outer(std_errors, std_errors)
+        np.fill_diagonal(related, False)
+        return cls(values, std_errors, covariance if related.any() else None)
 
     def __len__(self) -> int:
         return len(self.values)

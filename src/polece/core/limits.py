@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linprog
 
-from polece.core.arrays import Floats
+from polece.core.arrays import Bools, Floats
 from polece.errors import InputError
 
 _SLACK = 1e-9
@@ -45,6 +45,15 @@ class ShareLimits:
     def free(self) -> bool:
         """Whether every point of the simplex is allowed."""
         return not (self.lower.any() or (self.upper < 1).any() or len(self.caps))
+
+    def allows(self, shares: Floats) -> bool:
+        excesses = [self.lower - shares, shares - self.upper, self.groups @ shares - self.caps]
+        return bool(np.all(np.r_[abs(shares.sum() - 1), *excesses] <= 1e-6))
+
+    def allowed_alone(self) -> Bools:
+        """Which programs may take the whole budget."""
+        within_caps = (self.groups <= self.caps[:, None] + _SLACK).all(axis=0)
+        return np.asarray((self.upper == 1) & (self.lower == self.lower.sum()) & within_caps)
 
     def maximise(self, returns: Floats) -> Floats:
         """The allowed shares with the highest total return."""

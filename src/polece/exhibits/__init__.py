@@ -1,1 +1,1 @@
-"""Tables and figures of a decision, whichever study it comes from."""
+"""Tables, figures and prose, made from a decision's records. None knows which study it shows."""

@@ -1,1 +1,1 @@
-"""From files and data frames, as people have them, to a decision problem."""
+"""From users' files, frames and arrays to a checked problem."""

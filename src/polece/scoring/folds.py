@@ -13,7 +13,9 @@ def assign_folds(trial: Trial, folds: int, seed: int) -> Ints:
     An arm with a single cluster cannot be; see `training_rows`.
     """
     if folds > trial.clusters:
-        raise InputError(f"{folds} folds need as many units or clusters; there are {trial.clusters}")
+        raise InputError(
+            f"{folds} folds need as many units or clusters; there are {trial.clusters}"
+        )
     pairs = np.unique(trial.cluster * trial.arms + trial.arm)
     cluster, arm = np.divmod(pairs, trial.arms)
     sizes = np.bincount(arm, minlength=trial.arms)

@@ -32,7 +32,9 @@ def learn_propensities(trial: Trial, learner: Learner, fold: Ints, seed: int) ->
     """Rows x arms of probabilities, from one fit for each fold."""
     features, chances = _features(trial), np.zeros((len(trial), trial.arms))
     for _, training, rows in _splits(trial, fold):
-        model = _fit(learner, features[training], trial.arm[training], trial.weights[training], seed)
+        model = _fit(
+            learner, features[training], trial.arm[training], trial.weights[training], seed
+        )
         chances[np.ix_(rows, np.unique(trial.arm))] = model.predict_proba(features[rows])
     return chances
 

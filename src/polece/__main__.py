@@ -1,0 +1,3 @@
+from polece.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,135 @@
+"""The three public functions."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from polece.core.critical import Settings
+from polece.decision import Decision, check_penalty
+from polece.defaults import ALPHA, SEED
+from polece.errors import InputError
+from polece.estimation import Goal, estimate_trial
+from polece.inputs.budgets import Bounds, Budget, allocation_problem
+from polece.inputs.programs import gather, menu_problem
+from polece.inputs.read import read_table
+from polece.inputs.table import Table
+from polece.inputs.trials import Names, Roles, read_sample
+from polece.result import Result, result_of
+from polece.scoring.trial import Estimator, Learner
+
+
+def select(
+    values: Any,
+    std_errors: Any = None,
+    *,
+    covariance: Any = None,
+    labels: Any = None,
+    control: object = None,
+    alpha: float = ALPHA,
+    seed: int = SEED,
+    minimize: bool = False,
+    penalty: float | None = None,
+    method: str = "auto",
+    draws: int | None = None,
+) -> Result:
+    """Choose one option from a menu of estimates.
+
+    `values` and `std_errors` are arrays or Series, whose index gives the labels. Give a
+    `covariance` in place of `std_errors` if the estimates are correlated; a DataFrame is
+    matched by label. A `penalty` adds the rule that maximises value - penalty * std_error.
+    """
+    settings = Settings(alpha, seed, method, draws)
+    problem = menu_problem(gather(values, std_errors, covariance, labels), minimize, control)
+    return result_of(Decision.of(problem, settings, penalty))
+
+
+def allocate(
+    values: Any,
+    std_errors: Any = None,
+    *,
+    covariance: Any = None,
+    labels: Any = None,
+    min_share: Any = 0,
+    max_share: Any = 1,
+    groups: Any = None,
+    budgets: Mapping[str, Budget] | None = None,
+    alpha: float = ALPHA,
+    seed: int = SEED,
+    minimize: bool = False,
+    penalty: float | None = None,
+    method: str = "auto",
+    draws: int | None = None,
+) -> Result:
+    """Split a budget among programs whose estimates are given as for `select`.
+
+    `min_share` and `max_share` are one number, one for each program, or a mapping by label.
+    `groups` gives programs their group; `budgets` maps a group to its largest total share,
+    or to a pair (least, most).
+    """
+    settings, bounds = (
+        Settings(alpha, seed, method, draws),
+        Bounds(min_share, max_share, groups, budgets),
+    )
+    problem = allocation_problem(gather(values, std_errors, covariance, labels), bounds, minimize)
+    return result_of(Decision.of(problem, settings, penalty))
+
+
+def trial(
+    data: Any,
+    *,
+    outcome: str,
+    arm: str,
+    by: Names = (),
+    covariates: Names = (),
+    strata: Names = None,
+    cluster: str | None = None,
+    weights: str | None = None,
+    control: object = None,
+    small_sample: bool = False,
+    gain: bool = False,
+    propensity: str | Learner = "auto",
+    known_propensity: str | Mapping[str, float] | None = None,
+    learner: Learner | None = None,
+    folds: int | None = None,
+    cluster_correction: bool = True,
+    keep_unsupported: bool = False,
+    alpha: float = ALPHA,
+    seed: int = SEED,
+    minimize: bool = False,
+    penalty: float | None = None,
+    method: str = "auto",
+    draws: int | None = None,
+) -> Result:
+    """Choose an arm of a randomised trial, or one for each cell of the `by` columns.
+
+    `data` is a DataFrame or the path of a file. Values are means of doubly robust scores,
+    or with `gain` their differences from `control`. `small_sample` widens the bounds for
+    few units or clusters. A scikit-learn-style `learner` or `propensity` is cross-fitted,
+    in five `folds` by default. `known_propensity` is a column that holds each row's chance
+    of the arm it received, or a mapping from arm to chance.
+    """
+    settings = Settings(alpha, seed, method, draws)
+    check_penalty(penalty)
+    roles = Roles(outcome, arm, by, covariates, strata, cluster, weights, known_propensity)
+    estimator = Estimator(
+        propensity, learner, 1 if folds is None else folds, cluster_correction, seed
+    )
+    if folds is None and (learner is not None or not isinstance(propensity, str)):
+        estimator = replace(estimator, folds=5)
+    goal = Goal(control, minimize, gain, keep_unsupported, small_sample)
+    problem, _ = estimate_trial(read_sample(_table(data, roles), roles), estimator, goal)
+    return result_of(Decision.of(problem, settings, penalty))
+
+
+def _table(data: Any, roles: Roles) -> Table:
+    if isinstance(data, Table):
+        return data
+    if isinstance(data, str | os.PathLike):
+        return read_table(data, roles.columns)
+    try:
+        return Table(data if isinstance(data, pd.DataFrame) else pd.DataFrame(data))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the data must be a DataFrame or the path of a file: {error}") from error

@@ -1,0 +1,1 @@
+"""The `polece` command: a thin edge over the library."""

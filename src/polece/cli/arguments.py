@@ -1,0 +1,121 @@
+"""The command's options. Nothing heavy is imported, so that help is instant."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from typing import NoReturn
+
+from polece import __version__, defaults
+from polece.errors import InputError
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _share(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _budget(text: str) -> tuple[str, tuple[float, float]]:
+    group, _, shares = text.rpartition("=")
+    least, _, most = shares.rpartition(":")
+    try:
+        if group:
+            return group, (float(least or 0), float(most))
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not GROUP=MOST or GROUP=LEAST:MOST")
+
+
+def _estimates(command: ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "estimates (give --se, an interval or --covariance)"
+    ).add_argument
+    add("--label", required=True, metavar="COL", help="the options' names")
+    add("--value", required=True, metavar="COL", help="their estimates")
+    add("--se", metavar="COL", help="their standard errors")
+    add("--lower", metavar="COL", help="lower ends of their confidence intervals")
+    add("--upper", metavar="COL", help="upper ends")
+    add("--level", type=float, default=0.95, metavar="L", help="the intervals' level (0.95)")
+    add("--covariance", metavar="FILE", help="a matrix with the labels as its header")
+
+
+def _limits(command: ArgumentParser) -> None:
+    add = command.add_argument_group("limits").add_argument
+    add("--min-share", type=_share, default=0, metavar="X", help="a number, or a column of them")
+    add("--max-share", type=_share, default=1, metavar="X", help="a number, or a column of them")
+    add("--group", metavar="COL", help="each program's group")
+    add(
+        "--budget",
+        type=_budget,
+        nargs="+",
+        action="extend",
+        metavar="GROUP=[LEAST:]MOST",
+        help="limits on a group's total share",
+    )
+
+
+def _design(command: ArgumentParser) -> None:
+    add = command.add_argument_group("the trial").add_argument
+    add("--outcome", required=True, metavar="COL", help="the outcome")
+    add("--arm", required=True, metavar="COL", help="the arm that each row received")
+    for flag, purpose in {
+        "--by": "choose an arm for each cell of these columns",
+        "--covariates": "adjust for these; text is taken as categories",
+        "--strata": "groups within which arms were assigned",
+    }.items():
+        add(flag, nargs="+", action="extend", metavar="COL", help=purpose)
+    add("--cluster", metavar="COL", help="groups of rows that are not independent")
+    add("--weights", metavar="COL", help="sampling or population weights")
+    add("--control", metavar="ARM", help="report this arm beside the choices")
+    add("--gain", action="store_true", help="measure welfare as the gain over control")
+    add("--small-sample", action="store_true", help="widen the bounds for few units or clusters")
+    add("--propensity", choices=defaults.PROPENSITY_MODELS, default="auto", help="its model (auto)")
+    add("--known-propensity", metavar="COL", help="each row's chance of the arm it received")
+    add("--folds", type=int, metavar="N", help="cross-fit the outcome model in N folds")
+
+
+def _common(command: ArgumentParser) -> None:
+    command.add_argument(
+        "file", metavar="FILE", help="text (also gzipped), Excel, Stata or Parquet"
+    )
+    add = command.add_argument_group("the rule").add_argument
+    add("--alpha", type=float, default=defaults.ALPHA, metavar="A", help="1 - confidence (0.05)")
+    add("--minimize", action="store_true", help="lower is better; bounds are upper bounds")
+    add("--penalty", type=float, metavar="K", help="add the rule that maximises value - K x s.e.")
+    add("--seed", type=int, default=defaults.SEED, metavar="N", help="of all draws (%(default)s)")
+    add("--method", choices=defaults.METHODS, default="auto", help="for the critical value (auto)")
+    add("--draws", type=int, metavar="N", help="for the critical value (until its error is 0.005)")
+    add = command.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add("--out", metavar="DIR", help="write the tables, the figure and the JSON here")
+    add("--path-alpha", type=float, nargs="+", metavar="A", help="add PoLeCe's choice at each A")
+    add("--path-penalty", type=float, nargs="+", metavar="K", help="add the choice at each K")
+    add = command.add_argument_group("for a file that leaves doubt").add_argument
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="such as cp1251 (by default Unicode, else cp1252)")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def parser() -> ArgumentParser:
+    main = _Parser(prog="polece", description="Choose the policy whose confidence bound is best.")
+    main.add_argument("--version", action="version", version=f"polece {__version__}")
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    select = command("select", "choose one option from a table of estimates")
+    allocate = command("allocate", "split a budget among the programs in a table of estimates")
+    trial = command("trial", "choose an arm, or an arm for each cell, from a trial's rows")
+    _estimates(select)
+    select.add_argument("--control", metavar="LABEL", help="report this option beside the choices")
+    _estimates(allocate)
+    _limits(allocate)
+    _design(trial)
+    for each in (select, allocate, trial):
+        _common(each)
+    return main

@@ -1,0 +1,69 @@
+"""What each command does with its options."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from polece import files
+from polece.core.critical import Settings
+from polece.decision import Decision
+from polece.errors import InputError
+from polece.inputs.budgets import Bounds, allocation_problem
+from polece.inputs.program_tables import ProgramColumns, read_programs
+from polece.inputs.programs import menu_problem
+from polece.inputs.read import Dialect, read_table
+from polece.inputs.trials import Roles
+from polece.result import Result, result_files, result_of
+
+_ROLES = "outcome", "arm", "by", "covariates", "strata", "cluster", "weights", "known_propensity"
+_OPTIONS = "control", "gain", "small_sample", "propensity", "folds", "minimize", "penalty"
+_SETTINGS = "alpha", "seed", "method", "draws"
+
+
+def _from_estimates(args: Namespace, settings: Settings, dialect: Dialect) -> Result:
+    ways = [args.se, args.lower or args.upper, args.covariance]
+    if sum(map(bool, ways)) != 1 or bool(args.lower) != bool(args.upper):
+        raise InputError("give just one of --se, --lower with --upper, or --covariance")
+    columns = ProgramColumns(
+        args.label, args.value, args.se, args.lower, args.upper, args.covariance, args.level
+    )
+    bounds = Bounds()
+    if args.command == "allocate":
+        bounds = Bounds(args.min_share, args.max_share, args.group, dict(args.budget or ()))
+    table = read_table(args.file, columns.columns + bounds.columns, dialect)
+    programs = read_programs(table, columns, dialect)
+    if args.command == "allocate":
+        problem = allocation_problem(programs, bounds.read_from(table), args.minimize)
+    else:
+        problem = menu_problem(programs, args.minimize, args.control)
+    return result_of(Decision.of(problem, settings, args.penalty))
+
+
+def _from_trial(args: Namespace, dialect: Dialect) -> Result:
+    from polece.api import trial
+
+    roles = {name: getattr(args, name) for name in _ROLES}
+    table = read_table(args.file, Roles(**roles).columns, dialect)
+    return trial(table, **roles, **{name: getattr(args, name) for name in _OPTIONS + _SETTINGS})
+
+
+def run(args: Namespace) -> str:
+    """Do the work, write any files, and return what to print."""
+    settings = Settings(*(getattr(args, name) for name in _SETTINGS))
+    dialect = Dialect(args.decimal, args.encoding, args.sheet)
+    trial = args.command == "trial"
+    result = _from_trial(args, dialect) if trial else _from_estimates(args, settings, dialect)
+    record, text = result.to_dict(), result.summary()
+    contents = result_files(result, Path(args.out)) if args.out else {}
+    if args.path_alpha or args.path_penalty:
+        path = result.path(alphas=args.path_alpha, penalties=args.path_penalty)
+        record["path"] = path.to_dict("records")
+        text += "\n\n" + path.to_string(index=False, float_format="{:.5g}".format)
+        if args.out:
+            contents[Path(args.out, "path.csv")] = files.csv_text(files.columns_of(record["path"]))
+    for source in filter(None, [args.file, getattr(args, "covariance", None)]):
+        if any(
+            target.exists() and target.samefile(Path(source).expanduser()) for target in contents
+        ):
+            raise InputError(f"--out would overwrite the input {source}; name another folder")
+    files.write_all(contents)
+    return files.json_text(record) if args.json else text + "\n"

@@ -1,0 +1,28 @@
+"""The entry point. A fault in the input is one line on stderr and exit code 2."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from polece.cli.arguments import parser
+from polece.errors import PoleceError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        args = parser().parse_args(argv)
+        from polece.cli.commands import run
+
+        output = run(args)
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack a label
+            sys.stdout.reconfigure(encoding="utf-8" if args.json else None, errors="replace")
+        print(output, end="", flush=True)
+    except PoleceError as error:
+        print("polece: error:", *str(error).splitlines(), file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,113 @@
+"""The frontier figure: estimated value against standard error."""
+
+from collections.abc import Sequence
+from string import ascii_lowercase
+from textwrap import fill, shorten
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from polece.core.arrays import Floats
+from polece.exhibits.callouts import Callout, place
+from polece.exhibits.canvas import BLUE, GREEN, GREY, PURPLE, VERMILION, styled
+from polece.exhibits.panel import Panel
+from polece.files import Columns
+
+MAX_NAMED = 20  # options; in a larger class only the chosen policies are named
+_MARKS: dict[str, dict[str, Any]] = {
+    "EWM": {"marker": "s", "color": VERMILION, "markersize": 8},
+    "PoLeCe": {"marker": "o", "color": BLUE, "markersize": 6.5, "markeredgecolor": "white"},
+    "Control": {"marker": "^", "color": GREEN, "markersize": 7},
+}
+_OTHER_MARK: dict[str, Any] = {"marker": "D", "color": PURPLE, "markersize": 5}
+
+
+def frontier_figure(panels: Sequence[Panel]) -> Figure:
+    """The panels one above the other, at the width of a journal's page."""
+    with styled():
+        height = 3.5 * len(panels) + 0.55
+        figure = Figure(figsize=(6.5, height))
+        FigureCanvasAgg(figure)
+        margins = {"left": 0.11, "right": 0.98, "bottom": 1 / height, "top": 1 - 0.35 / height}
+        grid = figure.subplots(len(panels), squeeze=False, gridspec_kw=margins | {"hspace": 0.3})
+        legend = {}
+        for letter, axes, panel in zip(ascii_lowercase, grid[:, 0], panels, strict=False):
+            draw_frontier(axes, panel)
+            axes.set_title((f"({letter}) " if panels[1:] else "") + panel.heading)
+            handles, names = axes.get_legend_handles_labels()
+            legend |= dict(zip(names, handles, strict=True))
+        columns = len(legend) if len(legend) <= 5 else (len(legend) + 1) // 2
+        figure.legend(legend.values(), legend, loc="lower center", ncols=columns)
+    return figure
+
+
+def _points(table: Columns) -> Floats:
+    return np.array([table["std_error"], table["value"]], dtype=float)
+
+
+def draw_frontier(axes: Axes, panel: Panel) -> None:
+    found, options = panel.selection, _points(panel.policies)
+    frontier, many = _points(panel.frontier), options.shape[1] > 200
+    axes.plot(
+        *options,
+        linestyle="none",
+        marker="s",
+        markersize=2.2 if many else 4,
+        markerfacecolor="none",
+        markeredgewidth=0.4 if many else 0.7,
+        color=GREY,
+        rasterized=options.shape[1] > 5_000,
+        label="Programs" if found["kind"] == "allocation" else "Policies",
+    )
+    axes.plot(*frontier, color="black", linewidth=1.2, label="Frontier")
+    for name, choice in panel.choices.items():
+        mark = _MARKS.get(name, _OTHER_MARK)
+        axes.plot(choice["std_error"], choice["value"], linestyle="none", label=name, **mark)
+
+    # The line meets the vertical axis at PoLeCe's bound, so that axis starts at no risk.
+    bound, critical = found["rules"]["polece"]["bound"], found["critical_value"]
+    values = np.r_[options[1], frontier[1], bound]
+    room = 0.12 * (np.ptp(values) or abs(bound) or 1)
+    width = 1.12 * (max(options[0].max(), frontier[0].max()) or 1)
+    slope = -critical if found["minimize"] else critical
+    reach = min(width, (np.ptp(values) + room) / max(critical, 1e-9))
+    line = [0, reach], [bound, bound + slope * reach]
+    axes.plot(*line, color=BLUE, linewidth=0.9, linestyle="--", label="Line of slope k")
+    axes.set(xlim=(0, width), ylim=(values.min() - room, values.max() + room))
+    axes.set_xlabel("Standard error")
+    axes.set_ylabel("Gain over control" if found["gain"] else "Estimated value")
+    axes.set_title(
+        f"k = {critical:.2f}, {panel.side} bound {panel.number(bound)}", loc="right", size=9
+    )
+    place(axes, _callouts(panel, options))
+
+
+def _callouts(panel: Panel, options: Floats) -> list[Callout]:
+    def short(label: str) -> str:
+        label = panel.short_labels.get(label, label)
+        return fill(shorten(label, 60, placeholder="…"), 32) if " " in label else label[:40]
+
+    kind = panel.selection["kind"]
+    named: dict[tuple[float, float], str] = {}
+    if kind != "cells" and options.shape[1] <= MAX_NAMED:
+        points = map(tuple, options.T.round(12).tolist())
+        for point, label in zip(points, panel.policies["policy"], strict=True):
+            named[point] = ", ".join(filter(None, [named.get(point), short(label)]))
+    rules: dict[tuple[float, float], list[str]] = {}
+    for name, choice in panel.choices.items():
+        risk, value = np.round([choice["std_error"], choice["value"]], 12).tolist()
+        rules.setdefault((risk, value), []).append(name)
+        policy = choice["policy"]
+        whole = [policy] if kind == "menu" else [key for key in policy if policy[key] == 1]
+        if whole and name in ("EWM", "PoLeCe"):
+            named[risk, value] = short(whole[0])
+    callouts = [
+        Callout(
+            point, ": ".join(filter(None, [" and ".join(names), named.pop(point, "")])), "black"
+        )
+        for point, names in rules.items()
+    ]
+    return callouts + [Callout(point, text, "#555555") for point, text in named.items()]

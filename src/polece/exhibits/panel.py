@@ -1,0 +1,54 @@
+"""One decision as an exhibit sees it: its records, and how to word them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import floor, log10
+
+from polece.files import Columns, Json
+
+RULES = {"ewm": "EWM", "polece": "PoLeCe", "risk_aware": "Risk-aware", "control": "Control"}
+
+
+@dataclass(frozen=True)
+class Panel:
+    selection: Json
+    policies: Columns = field(default_factory=dict)
+    frontier: Columns = field(default_factory=dict)
+    title: str = ""
+    digits: int | None = None
+    short_labels: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def heading(self) -> str:
+        return self.title or str(self.selection["outcome"])
+
+    @property
+    def choices(self) -> dict[str, Json]:
+        """Each rule's choice and each benchmark, under its printed name."""
+        rules = self.selection["rules"]
+        names = RULES | {"risk_aware": f"k = {self.selection['penalty'] or 0:g}"}
+        named = {name: rules[rule] for rule, name in names.items() if rule in rules}
+        return named | self.selection.get("benchmarks", {})
+
+    @property
+    def side(self) -> str:
+        return "upper" if self.selection["minimize"] else "lower"
+
+    @property
+    def level(self) -> str:
+        return f"{100 * (1 - self.selection['alpha']):.10g}%"
+
+    def number(self, value: float, extra_digits: int = 0) -> str:
+        """With no stated digits, the smallest standard error gets three significant ones."""
+        digits = self.digits
+        if digits is None:
+            errors = [
+                choice["std_error"] for choice in self.choices.values() if choice["std_error"]
+            ]
+            digits = max(2 - floor(log10(min(errors, default=1))), 0)
+        return fixed(value, digits + extra_digits) if digits < 10 else f"{value:.5g}"
+
+
+def fixed(value: float, digits: int) -> str:
+    return f"{round(value, digits) + 0.0:.{digits}f}"  # adding 0 turns -0.0 into 0.0

@@ -1,0 +1,108 @@
+"""The table of choices, and the table of simulations."""
+
+from collections.abc import Mapping, Sequence
+from string import ascii_uppercase
+
+from polece.exhibits.grid import Grid, Row, Section
+from polece.exhibits.panel import RULES, Panel, fixed
+from polece.files import Json
+
+MAX_LISTED = 30  # programs; a longer list shows just those that some rule funds
+_SIMULATED = {
+    "mean_regret_pct": "Mean regret",
+    "median_regret_pct": "Median regret",
+    "p95_regret_pct": "95th pct. regret",
+    "mean_bound_pct": "Mean bound",
+}
+
+
+def lettered(sections: Sequence[Section]) -> list[Section]:
+    return [
+        Section(f"Panel {letter}: {section.title}", section.rows)
+        for letter, section in zip(ascii_uppercase, sections, strict=False)
+    ]
+
+
+def value_rows(panel: Panel, names: Sequence[str]) -> list[Row]:
+    labels = {
+        "value": "Gain over control" if panel.selection["gain"] else "Estimated value",
+        "std_error": "Standard error",
+        "bound": f"{panel.level} {panel.side} bound",
+    }
+    choices = panel.choices
+
+    def cell(name: str, key: str) -> str:
+        extra = key == "std_error" and panel.digits is not None
+        return panel.number(choices[name][key], extra) if name in choices else ""
+
+    return [Row([label, *(cell(name, key) for name in names)]) for key, label in labels.items()]
+
+
+def policy_rows(panel: Panel, names: Sequence[str]) -> list[Row]:
+    policies = {name: choice["policy"] for name, choice in panel.choices.items()}
+    if panel.selection["kind"] == "menu":
+        return [Row([name, policy]) for name, policy in policies.items()]
+    keys = list(policies["PoLeCe"])
+    if panel.selection["kind"] == "cells":
+        return [
+            Row([key, *(policies.get(name, {}).get(key, "") for name in names)]) for key in keys
+        ]
+    columns = [panel.policies.get(name, []) for name in ("policy", "value", "std_error")]
+    estimates = {
+        label: f", {panel.number(float(value))} ({panel.number(float(error))})".replace("-", "−")
+        for label, value, error in zip(*columns, strict=True)
+    }
+    if len(keys) > MAX_LISTED or not estimates:
+        keys = [key for key in keys if any(policy[key] for policy in policies.values())]
+    digits = 3 if panel.digits is None else 2
+
+    def share(name: str, key: str) -> str:
+        found = policies[name][key] if name in policies else 0
+        return f"{found:g}" if found in (0, 1) else fixed(found, digits)
+
+    return [
+        Row([key + estimates.get(key, ""), *(share(name, key) for name in names)]) for key in keys
+    ]
+
+
+def choice_table(caption: str, panels: Sequence[Panel]) -> Grid:
+    names = list(dict.fromkeys(name for panel in panels for name in panel.choices))
+    titles = {
+        "menu": "Policies",
+        "cells": "Arm for each cell",
+        "allocation": "Budget shares, by program with its estimate (standard error)",
+    }
+    sections = [Section(panel.heading, value_rows(panel, names)) for panel in panels]
+    for panel in panels:
+        title = titles[panel.selection["kind"]] + (f" ({panel.heading})" if panels[1:] else "")
+        sections.append(Section(title, policy_rows(panel, names)))
+    values = " and ".join(f"{panel.selection['critical_value']:.3f}" for panel in panels)
+    notes = [
+        "EWM takes the best estimate and PoLeCe the best bound. Bounds hold for all policies at "
+        f"once, with {'critical values' if panels[1:] else 'a critical value'} of {values}.",
+        *dict.fromkeys(note for panel in panels for note in panel.notes),
+    ]
+    return Grid(caption, ["", *names], lettered(sections), notes)
+
+
+def simulation_table(caption: str, studies: Mapping[str, Sequence[Json]]) -> Grid:
+    """`studies` maps a heading to the rows of its simulation file."""
+    sections = []
+    for heading, records in studies.items():
+        found = [[float(record[key] or "nan") for key in _SIMULATED] for record in records]
+        *regrets, bounds = zip(*found, strict=True)
+        best = [fixed(value, 2) for value in (*map(min, regrets), max(bounds))]
+        rows = []
+        for record, values in zip(records, found, strict=True):
+            cells = [fixed(value, 2) for value in values]
+            bold = frozenset(at + 1 for at, cell in enumerate(cells) if cell == best[at])
+            rows.append(Row([RULES.get(record["rule"], record["rule"]), *cells], bold))
+        sections.append(Section(heading, rows))
+    draws = int(next(iter(studies.values()))[0]["draws"])
+    note = (
+        f"Simulated: {draws:,} independent normal draws around each policy's estimate, with its "
+        "standard error taken as known. Regret is the best value less the chosen policy's, and "
+        "the bound is the chosen policy's less the best value; both are in percent of the best "
+        "value. The best entry of each column is in bold."
+    )
+    return Grid(caption, ["Rule", *_SIMULATED.values()], lettered(sections), [note])

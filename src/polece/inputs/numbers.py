@@ -1,0 +1,50 @@
+"""Numbers as people type them: decimal commas, thousands separators, a Unicode minus."""
+
+import re
+from collections.abc import Iterable
+
+MISSING = frozenset({"", ".", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL"})
+_MISSING_NUMBER = re.compile(r"(?i)na|n/a|nan|null|none|\.[a-z]")
+_WORDS = {"true": "1", "false": "0", "∞": "inf", "+∞": "inf", "-∞": "-inf"}
+_SIGNS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019'", "--     ")
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    decimal, group = re.escape(decimal), f"[{group} ]"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    number = rf"(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+)(?:e[+-]?\d+)?"
+    return re.compile(rf"[+-]?(?:{number}|inf|infinity)")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def parse(text: str, decimal: str) -> float | None:
+    """The number, NaN for a missing-value marker, or None if the text is neither."""
+    if text in MISSING or _MISSING_NUMBER.fullmatch(text):
+        return float("nan")
+    text = text.translate(_SIGNS).lower()
+    text = _WORDS.get(text, text)
+    if not _PATTERNS[decimal].fullmatch(text):
+        return None
+    group = "," if decimal == "." else "."
+    return float(text.replace(group, "").replace(" ", "").replace(",", "."))
+
+
+def decimal_marks(texts: Iterable[str]) -> dict[str, str]:
+    """Each decimal mark that some text can only be read with, and that text."""
+    found: dict[str, str] = {}
+    for text in texts:
+        if ("," in text or "." in text) and not ("." in found and "," not in text):
+            fits = [mark for mark in _PATTERNS if parse(text, mark) is not None]
+            if len(fits) == 1:
+                found.setdefault(fits[0], text)
+    return found
+
+
+def ambiguous(text: str) -> bool:
+    """Whether the text is a different number under each decimal mark, as 1,234 is."""
+    if "," not in text and "." not in text:
+        return False
+    point, comma = parse(text, "."), parse(text, ",")
+    return point is not None and comma is not None and abs(point - comma) > 0

@@ -1,0 +1,187 @@
+"""From estimates that the user already has to a menu or an allocation problem."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from polece.core.arrays import Floats
+from polece.core.estimates import Estimates
+from polece.defaults import MAX_CORRELATED, MAX_POLICIES
+from polece.errors import InputError, SizeError, counted, listing
+from polece.inputs.labels import find_label, label_of
+from polece.problem import Problem
+
+_ROUNDING = 1e-5  # of a correlation that was printed and read back
+
+
+@dataclass(frozen=True, eq=False)
+class Programs:
+    """Options as given, with the fault of any that cannot be used."""
+
+    labels: tuple[str, ...]
+    values: Floats
+    std_errors: Floats
+    covariance: Floats | None
+    faults: Mapping[int, str]
+    outcome: str = "value"
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def kept(self) -> list[int]:
+        return [at for at in range(len(self.labels)) if at not in self.faults]
+
+
+def unique_labels(labels: Iterable[object], what: str = "the labels") -> tuple[str, ...]:
+    names = tuple(map(label_of, labels))
+    if repeated := [repr(name) for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{what} must differ, but these repeat: {listing(repeated)}")
+    return names
+
+
+def as_floats(given: Any, what: str) -> Floats:
+    try:
+        if isinstance(given, pd.Series | pd.DataFrame):
+            return np.array(given.to_numpy(dtype=float, na_value=np.nan))
+        return np.array(given, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be numbers: {error}") from error
+
+
+def _positions(index: Iterable[object], keys: tuple[str, ...], what: str) -> list[int]:
+    where = {name: at for at, name in enumerate(unique_labels(index, f"the labels of {what}"))}
+    if absent := [repr(key) for key in keys if key not in where]:
+        raise InputError(
+            f"{what} must be matched by label, but these are absent: {listing(absent)}"
+        )
+    return [where[key] for key in keys]
+
+
+def _labelled(given: Any) -> bool:
+    if not isinstance(given, pd.Series | pd.DataFrame):
+        return False
+    return not all(isinstance(axis, pd.RangeIndex) for axis in given.axes)
+
+
+def aligned(given: Any, keys: tuple[str, ...], what: str) -> Floats:
+    """One number for each key: by label from a labelled Series or a mapping, else by position."""
+    given = pd.Series(given) if isinstance(given, Mapping) else given
+    found = as_floats(given, what)
+    if found.ndim == 1 and _labelled(given):
+        return found[_positions(given.index, keys, what)]
+    if found.shape != (len(keys),):
+        raise InputError(
+            f"{what} must be {counted(len(keys), 'number')}, not of shape {found.shape}"
+        )
+    return found
+
+
+def _matrix(given: Any, keys: tuple[str, ...]) -> Floats:
+    if len(keys) > MAX_CORRELATED:
+        raise SizeError(f"a covariance can relate {MAX_CORRELATED:,} estimates, not {len(keys):,}")
+    found = as_floats(given, "the covariance")
+    if found.ndim == 2 and _labelled(given):
+        unnamed = isinstance(given.index, pd.RangeIndex) and len(found) == found.shape[1]
+        rows = _positions(given.columns if unnamed else given.index, keys, "the covariance's rows")
+        return found[np.ix_(rows, _positions(given.columns, keys, "the covariance's columns"))]
+    if found.shape != (len(keys), len(keys)):
+        raise InputError(f"the covariance must be {len(keys)} x {len(keys)}, not {found.shape}")
+    return found
+
+
+def gather(values: Any, std_errors: Any, covariance: Any, labels: Any) -> Programs:
+    if (std_errors is None) == (covariance is None):
+        raise InputError("give either standard errors or a covariance")
+    values = pd.Series(values) if isinstance(values, Mapping) else values
+    numbers = as_floats(values, "the values")
+    if numbers.ndim != 1 or not len(numbers):
+        raise InputError("the values must be a list of at least one number")
+    if len(numbers) > MAX_POLICIES:
+        raise SizeError(f"there are {len(numbers):,} options and the limit is {MAX_POLICIES:,}")
+    spread = covariance if std_errors is None else std_errors
+    own = values.index if _labelled(values) else None
+    if labels is None:
+        labels = own if own is not None else spread.axes[-1] if _labelled(spread) else None
+    names = unique_labels(range(len(numbers)) if labels is None else labels)
+    if len(names) != len(numbers):
+        raise InputError(f"there are {counted(len(names), 'label')} for {len(numbers)} values")
+    keys = names if own is None else unique_labels(own, "the labels of the values")
+
+    matrix = None if covariance is None else _matrix(covariance, keys)
+    sizes = aligned(std_errors, keys, "the standard errors") if matrix is None else np.diag(matrix)
+    if (sizes < 0).any():
+        at = int(np.argmax(sizes < 0))
+        what = (
+            "standard error"
+            if matrix is None
+            else "variance, so the covariance is not positive semi-definite"
+        )
+        raise InputError(f"{names[at]!r} has a negative {what} ({sizes[at]:g})")
+    tests = {
+        "no estimate": np.isnan(numbers),
+        "infinite estimate": np.isinf(numbers),
+        "no standard error": np.isnan(sizes),
+        "infinite standard error": np.isinf(sizes),
+        "standard error of 0": sizes == 0,
+    }
+    faults = {
+        at: fault
+        for fault, failed in reversed(tests.items())
+        for at in np.flatnonzero(failed).tolist()
+    }
+    programs = Programs(names, numbers, sizes if matrix is None else np.sqrt(sizes), matrix, faults)
+    named = getattr(values, "name", None)
+    return replace(programs, outcome=named) if isinstance(named, str) else programs
+
+
+def left_out_warning(programs: Programs) -> tuple[str, ...]:
+    by_fault: dict[str, list[str]] = {}
+    for at, fault in sorted(programs.faults.items()):
+        by_fault.setdefault(fault, []).append(programs.labels[at])
+    causes = ", ".join(
+        f"{len(names)} for {fault} ({listing(names, 3)})" for fault, names in by_fault.items()
+    )
+    if not programs.kept:
+        raise InputError(f"every option was left out: {causes}")
+    total = counted(len(programs.labels), "option")
+    return (f"Left out {len(programs.faults)} of {total}: {causes}.",) if by_fault else ()
+
+
+def menu_problem(programs: Programs, minimize: bool, control: object = None) -> Problem:
+    warnings = (*left_out_warning(programs), *programs.warnings)
+    kept = programs.kept
+    estimates = Estimates(programs.values[kept], programs.std_errors[kept])
+    if max(np.abs(estimates.values).max(), estimates.std_errors.max()) > 1e100:
+        raise InputError("the values are too large to square; rescale them")
+    if programs.covariance is not None:
+        estimates = Estimates.correlated(estimates.values, _checked(programs))
+    options = tuple(programs.labels[at] for at in kept)
+    problem = Problem(
+        estimates, options, outcome=programs.outcome, minimize=minimize, warnings=warnings
+    )
+    if control is None:
+        return problem
+    return replace(
+        problem, control=options[find_label(control, options, "control", "the usable options")]
+    )
+
+
+def _checked(programs: Programs) -> Floats:
+    assert programs.covariance is not None
+    kept, riskless = programs.kept, programs.std_errors == 0
+    matrix, scale = programs.covariance[np.ix_(kept, kept)], programs.std_errors[kept]
+    if not np.isfinite(matrix).all():
+        raise InputError("the covariance has an empty or infinite entry")
+    correlation = matrix / np.outer(scale, scale)
+    if (gaps := np.abs(correlation - correlation.T)).max() > _ROUNDING:
+        first, second = (programs.labels[kept[at]] for at in divmod(int(gaps.argmax()), len(kept)))
+        raise InputError(f"the covariance is not symmetric: see {first!r} and {second!r}")
+    least = np.linalg.eigvalsh(correlation)[0]
+    if least < -_ROUNDING or np.nan_to_num(programs.covariance[riskless]).any():
+        raise InputError(
+            "the covariance is not positive semi-definite; check its entries and digits"
+        )
+    return np.asarray((matrix + matrix.T) / 2)

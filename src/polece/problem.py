@@ -1,0 +1,74 @@
+"""Estimates with their labels: all that a decision needs, and nothing about single rows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from polece.core.allocations import Allocations
+from polece.core.arrays import Bools, Floats, Ints
+from polece.core.estimates import Estimates
+from polece.core.finite import FiniteClass, list_members
+from polece.core.limits import ShareLimits
+
+Kind = Literal["menu", "cells", "allocation"]
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """What each of a trial's estimates rests on."""
+
+    units: Ints
+    clusters: Ints
+    largest_share: Floats  # of the estimate's variance, from one cluster
+    clustered: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Estimates run over options within cells, and keep the outcome's own sign."""
+
+    estimates: Estimates
+    options: tuple[str, ...]
+    cells: tuple[str, ...] = ()
+    left_out: tuple[int, ...] = ()  # estimates that no policy may use
+    limits: ShareLimits | None = None  # present just for allocations
+    control: str | None = None
+    outcome: str = "value"
+    minimize: bool = False
+    gain: bool = False
+    support: Support | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def kind(self) -> Kind:
+        return "allocation" if self.limits else "cells" if self.cells else "menu"
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.minimize else 1
+
+    @cached_property
+    def usable(self) -> Bools:
+        """Cells x options."""
+        usable = np.ones(len(self.estimates), dtype=bool)
+        usable[list(self.left_out)] = False
+        return usable.reshape(-1, len(self.options))
+
+    @cached_property
+    def policies(self) -> FiniteClass | Allocations:
+        """The policy class, in which higher is always better."""
+        found = self.estimates
+        oriented = Estimates(self.sign * found.values, found.std_errors, found.covariance)
+        if self.limits:
+            return Allocations(oriented, self.limits)
+        return FiniteClass(oriented, list_members(self.usable))
+
+    def name(self, estimate: int) -> str:
+        return estimate_name(self.options, self.cells, estimate)
+
+
+def estimate_name(options: tuple[str, ...], cells: tuple[str, ...], estimate: int) -> str:
+    cell, option = divmod(estimate, len(options))
+    return repr(options[option]) + (f" where {cells[cell]}" if cells else "")

@@ -1,0 +1,132 @@
+"""What `select`, `allocate` and `trial` return."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from polece import files
+from polece.decision import Assignment, Choice, Decision, check_penalty
+from polece.exhibits import grid
+from polece.exhibits.panel import Panel
+from polece.exhibits.summary import summary
+from polece.exhibits.tables import choice_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Result:
+    """Each rule's choice. `control` and `risk_aware` are None unless they were asked for."""
+
+    polece: Choice
+    ewm: Choice
+    control: Choice | None
+    risk_aware: Choice | None
+    alpha: float
+    critical_value: float
+    monte_carlo_error: float
+    warnings: tuple[str, ...]
+    _decision: Decision = field(repr=False, compare=False)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def summary(self) -> str:
+        """A short table, the guarantee in one sentence, and any warnings."""
+        return summary(Panel(self.to_dict()))
+
+    def to_dict(self) -> files.Json:
+        """The record that `--json` prints."""
+        return self._decision.selection()
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every policy with its bound; for an allocation, every program with its shares."""
+        return pd.DataFrame(self._decision.policy_table())
+
+    def to_latex(self) -> str:
+        """A table for a document that loads booktabs and graphicx."""
+        return grid.to_latex(_table(Panel(self.to_dict(), self._decision.policy_table())))
+
+    def frontier(self) -> pd.DataFrame:
+        """The policies that are best at some penalty, from the safest to the boldest."""
+        return pd.DataFrame(self._decision.frontier_table())
+
+    def evaluate(self, policy: Assignment) -> Choice:
+        """The value, standard error and simultaneous bound of any policy in the class."""
+        return self._decision.describe(self._decision.member(policy))
+
+    def path(
+        self, *, alphas: Iterable[float] | None = None, penalties: Iterable[float] | None = None
+    ) -> pd.DataFrame:
+        """PoLeCe's choice at each alpha, and the risk-aware choice at each penalty."""
+        decision, rows = self._decision, []
+        if alphas is None and penalties is None:
+            alphas = 0.01, 0.05, 0.1, 0.2, 0.5
+        for alpha in () if alphas is None else alphas:
+            other = Decision.of(decision.problem, replace(decision.settings, alpha=alpha))
+            found = other.row(other.chosen["polece"])
+            rows.append({"alpha": alpha, "penalty": other.critical.value, **found})
+        for penalty in () if penalties is None else penalties:
+            check_penalty(penalty)
+            found = decision.row(decision.policies.best(penalty))
+            rows.append({"alpha": self.alpha, "penalty": penalty, **found})
+        return pd.DataFrame(rows)
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """The frontier, on a new figure or on the given axes."""
+        from polece.exhibits import canvas, figures  # matplotlib is slow to import
+
+        if ax is None:
+            return figures.frontier_figure([self._panel()])
+        with canvas.styled():
+            figures.draw_frontier(ax, self._panel())
+        figure = ax.get_figure(root=True)
+        assert figure is not None
+        return figure
+
+    def save(self, folder: files.Location) -> None:
+        """Write the JSON, the per-policy table, the table of choices and the frontier."""
+        files.write_all(result_files(self, Path(folder)))
+
+    def _panel(self) -> Panel:
+        return Panel(self.to_dict(), self._decision.policy_table(), self._decision.frontier_table())
+
+
+def _table(panel: Panel) -> grid.Grid:
+    return choice_table("Policy choices and their confidence bounds", [panel])
+
+
+def result_of(decision: Decision) -> Result:
+    choices = {rule: decision.describe(policy) for rule, policy in decision.chosen.items()}
+    return Result(
+        polece=choices["polece"],
+        ewm=choices["ewm"],
+        control=choices.get("control"),
+        risk_aware=choices.get("risk_aware"),
+        alpha=decision.critical.alpha,
+        critical_value=decision.critical.value,
+        monte_carlo_error=decision.critical.monte_carlo_error,
+        warnings=decision.warnings,
+        _decision=decision,
+    )
+
+
+def result_files(result: Result, folder: Path) -> dict[Path, str | bytes]:
+    from polece.exhibits import canvas, figures
+
+    panel = result._panel()
+    table, figure = _table(panel), canvas.formats(figures.frontier_figure([panel]))
+    contents: dict[str, str | bytes] = {
+        "selection.json": files.json_text(panel.selection),
+        "policies.csv": files.csv_text(panel.policies),
+        "frontier.csv": files.csv_text(panel.frontier),
+        "table.tex": grid.to_latex(table),
+        "table.md": grid.to_markdown(table),
+        **{f"frontier{suffix}": content for suffix, content in figure.items()},
+    }
+    return {folder / name: content for name, content in contents.items()}
