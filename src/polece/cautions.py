@@ -49,8 +49,8 @@ def _thin_support(
         largest = (support.largest_share * problem.estimates.std_errors**2)[used].max()
         share = min(largest / chosen[rule].risk ** 2, 1)
         if problem.gain and problem.control is not None:  # a gain rests on control as well
-            used = np.r_[used, used - used % len(problem.options)]
-            used[len(used) // 2 :] += problem.options.index(problem.control)
+            cell_starts = used - used % len(problem.options)
+            used = np.r_[used, cell_starts + problem.position(problem.control)]
         thinnest = int(used[support.clusters[used].argmin()])
         faults = []
         if (count := int(support.clusters[thinnest])) < FEW:

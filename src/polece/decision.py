@@ -13,7 +13,7 @@ from polece.core.allocations import Allocations
 from polece.core.critical import CriticalValue, Settings
 from polece.core.finite import FiniteClass
 from polece.core.policies import Policy
-from polece.errors import InputError, not_found
+from polece.errors import InputError
 from polece.files import Columns, Json, columns_of
 from polece.problem import Problem
 
@@ -94,23 +94,17 @@ class Decision:
     def member(self, policy: Assignment) -> Policy:
         """The member with this description. One label means that option for everyone."""
         problem, policies = self.problem, self.policies
-
-        def position(option: object) -> int:
-            if option not in problem.options:
-                raise not_found("option", option, problem.options, "the class")
-            return problem.options.index(option)
-
         if isinstance(policies, Allocations):
             shares = np.zeros(len(problem.options))
             for option, share in ({policy: 1.0} if isinstance(policy, str) else policy).items():
-                shares[position(option)] = share
+                shares[problem.position(option)] = share
             if not policies.limits.allows(shares):
                 raise InputError("the shares must add up to 1 and lie within the bounds")
             return policies.policy(shares)
         if isinstance(policy, str):
-            arms = [position(policy)] * len(problem.usable)
+            arms = [problem.position(policy)] * len(problem.usable)
         elif problem.cells and set(policy) == set(problem.cells):
-            arms = [position(policy[cell]) for cell in problem.cells]
+            arms = [problem.position(policy[cell]) for cell in problem.cells]
         else:
             raise InputError("a policy is one label, or one arm for each of the class's cells")
         wanted = arms + len(problem.options) * np.arange(len(arms))

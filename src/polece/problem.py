@@ -11,6 +11,7 @@ from polece.core.arrays import Bools, Floats, Ints
 from polece.core.estimates import Estimates
 from polece.core.finite import FiniteClass, list_members
 from polece.core.limits import ShareLimits
+from polece.errors import not_found
 
 Kind = Literal["menu", "cells", "allocation"]
 
@@ -64,6 +65,11 @@ class Problem:
         if self.limits:
             return Allocations(oriented, self.limits)
         return FiniteClass(oriented, list_members(self.usable))
+
+    def position(self, option: object) -> int:
+        if option not in self.options:
+            raise not_found("option", option, self.options, "the class")
+        return self.options.index(option)
 
     def name(self, estimate: int) -> str:
         return estimate_name(self.options, self.cells, estimate)

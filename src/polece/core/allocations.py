@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from polece.core import critical
 from polece.core.arrays import Floats
@@ -49,6 +48,8 @@ class Allocations:
 
     def best(self, penalty: float) -> Policy:
         """The highest bound is the hurdle at which the best ratio of excess to risk is k."""
+        from scipy.optimize import brentq
+
         boldest = self._boldest
         margin = penalty * boldest.risk
         if margin == 0:
@@ -87,7 +88,7 @@ class Allocations:
     def critical_value(self, settings: Settings) -> CriticalValue:
         programs = len(self.estimates)
         if settings.method == "paper":
-            from polece.core.reference import newton_suprema  # cvxpy is slow to import
+            from polece.core.reference import newton_suprema
 
             suprema = newton_suprema(self.estimates, self.limits)
             return critical.plain_bootstrap(suprema, programs, settings)

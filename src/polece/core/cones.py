@@ -7,7 +7,6 @@ its positive supremum is therefore the length of a projection on a polyhedral co
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
 
 from polece.core.arrays import Floats
 from polece.core.estimates import Estimates
@@ -32,6 +31,8 @@ class Cone:
 
     def project(self, point: Floats) -> Floats:
         """What is left of the point after its projection on the polar cone (Moreau)."""
+        from scipy.optimize import nnls
+
         multipliers, _ = nnls(self.faces, -point, maxiter=100 * self.faces.shape[1])
         return np.asarray(point + self.faces @ multipliers)
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil, sqrt
+from math import ceil, expm1, log1p, sqrt
 from numbers import Integral, Real
+from statistics import NormalDist
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import chdtrc, gammaln, ndtr, ndtri
 
 from polece import defaults
 from polece.core.arrays import Floats, Purpose, stream
@@ -22,6 +21,7 @@ _BLOCK = 1_000
 _PILOT_BLOCKS = 2
 _MAX_BLOCKS = 2_000
 _BINS = 8_192
+_NORMAL = NormalDist()
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,10 @@ class CriticalValue:
 
 def _invert(tail: Callable[[float], float], alpha: float) -> tuple[float, float]:
     """The point at which `tail` falls to alpha, and the density there."""
+    from scipy.optimize import brentq
+
     # No class has a smaller critical value than a single policy.
-    point = max(-float(ndtri(alpha)), 1e-12)
+    point = max(-_NORMAL.inv_cdf(alpha), 1e-12)
     if tail(point) > alpha:
         above = point + 1
         while tail(above) > alpha:
@@ -80,13 +82,15 @@ def _invert(tail: Callable[[float], float], alpha: float) -> tuple[float, float]
 
 def independent_menu(options: int, alpha: float) -> CriticalValue:
     """The exact quantile of the largest of so many independent standard normals."""
-    value = -float(ndtri(-np.expm1(np.log1p(-alpha) / options))) + 0.0
-    density = options * ndtr(value) ** (options - 1) * np.exp(-(value**2) / 2) / sqrt(2 * np.pi)
-    return CriticalValue(value, alpha, "exact", float(density))
+    value = -_NORMAL.inv_cdf(-expm1(log1p(-alpha) / options)) + 0.0
+    density = options * _NORMAL.cdf(value) ** (options - 1) * _NORMAL.pdf(value)
+    return CriticalValue(value, alpha, "exact", density)
 
 
 def independent_simplex(programs: int, alpha: float) -> CriticalValue:
     """Exact for independent programs and free shares: a binomial mixture of chi-squares."""
+    from scipy.special import chdtrc, gammaln
+
     positive = np.arange(1, programs + 1)
     log_ways = gammaln(programs + 1) - gammaln(positive + 1) - gammaln(programs - positive + 1)
     chances = np.exp(log_ways - programs * np.log(2))
@@ -135,6 +139,8 @@ def radial_bootstrap(paired: Suprema, dimension: int, settings: Settings) -> Cri
 
 
 def _radial_quantile(reach: Floats, dimension: int, alpha: float) -> CriticalValue:
+    from scipy.special import chdtrc
+
     # Reach is at most 1. Fine bins cost about 1e-6 in accuracy and spare most chi-square calls.
     bins = np.rint(np.clip(reach, 0, 1) * _BINS).astype(np.intp)
     counts = np.bincount(bins.ravel(), minlength=_BINS + 1)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
 
 from polece.core.arrays import Bools, Floats
 from polece.errors import InputError
@@ -57,6 +56,8 @@ class ShareLimits:
 
     def maximise(self, returns: Floats) -> Floats:
         """The allowed shares with the highest total return."""
+        from scipy.optimize import linprog
+
         solved = linprog(
             (returns.min() - returns) / (np.ptp(returns) or 1),
             A_ub=self.groups,

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from polece.core.arrays import Floats
 
-_GAPS = (7, 12, 20, 30, 44, 62)  # pixels between a point and its label
+_GAPS = (8, 13, 20, 30, 44, 62, 85)  # pixels between a point and its label
 _ANGLES = np.radians([0, 90, 180, 270, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 290, 250])
 
 
@@ -54,7 +54,7 @@ def place(axes: Axes, callouts: Sequence[Callout]) -> None:
         anchors = point + gaps[:, None] * directions
         centres = anchors + half * np.clip(3 * directions, -1, 1)
         cost = gaps + np.arange(len(gaps)) % len(_ANGLES) / 10
-        cost += 120 * _covered(centres, half + 4.5, marks) + 25 * _covered(
+        cost += 400 * _covered(centres, half + 4.5, marks) + 40 * _covered(
             centres, half + 1, strokes
         )
         cost += 1e5 * ((centres - half < frame[0] + 2) | (centres + half > frame[1])).any(axis=1)

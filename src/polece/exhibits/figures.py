@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from string import ascii_lowercase
-from textwrap import fill, shorten
 from typing import Any
 
 import numpy as np
@@ -67,16 +66,8 @@ def draw_frontier(axes: Axes, panel: Panel) -> None:
         mark = _MARKS.get(name, _OTHER_MARK)
         axes.plot(choice["std_error"], choice["value"], linestyle="none", label=name, **mark)
 
-    # The line meets the vertical axis at PoLeCe's bound, so that axis starts at no risk.
+    _tangent_and_limits(axes, panel, np.hstack([options, frontier]))
     bound, critical = found["rules"]["polece"]["bound"], found["critical_value"]
-    values = np.r_[options[1], frontier[1], bound]
-    room = 0.12 * (np.ptp(values) or abs(bound) or 1)
-    width = 1.12 * (max(options[0].max(), frontier[0].max()) or 1)
-    slope = -critical if found["minimize"] else critical
-    reach = min(width, (np.ptp(values) + room) / max(critical, 1e-9))
-    line = [0, reach], [bound, bound + slope * reach]
-    axes.plot(*line, color=BLUE, linewidth=0.9, linestyle="--", label="Line of slope k")
-    axes.set(xlim=(0, width), ylim=(values.min() - room, values.max() + room))
     axes.set_xlabel("Standard error")
     axes.set_ylabel("Gain over control" if found["gain"] else "Estimated value")
     axes.set_title(
@@ -85,10 +76,25 @@ def draw_frontier(axes: Axes, panel: Panel) -> None:
     place(axes, _callouts(panel, options))
 
 
+def _tangent_and_limits(axes: Axes, panel: Panel, points: Floats) -> None:
+    """The line meets zero risk at PoLeCe's bound, which is shown unless all points lie far off."""
+    found, (risks, values) = panel.selection, points
+    bound, critical = found["rules"]["polece"]["bound"], found["critical_value"]
+    slope = -critical if found["minimize"] else critical
+    left = risks.min() - 0.25 * np.ptp(risks) if 0 < np.ptp(risks) < risks.min() else 0
+    right = risks.max() + 0.08 * (risks.max() - left) or 1
+    values = np.r_[values, bound + slope * left]
+    span = np.ptp(values) or abs(bound) or 1
+    ends = np.array([left, min(right, left + 2 * span / max(critical, 1e-9))])
+    axes.plot(ends, bound + slope * ends, "--", color=BLUE, linewidth=0.9, label="Line of slope k")
+    below, above = (0.2, 0.08) if found["minimize"] else (0.08, 0.2)  # room for the choices' names
+    axes.set(xlim=(left, right), ylim=(values.min() - below * span, values.max() + above * span))
+
+
 def _callouts(panel: Panel, options: Floats) -> list[Callout]:
     def short(label: str) -> str:
         label = panel.short_labels.get(label, label)
-        return fill(shorten(label, 60, placeholder="…"), 32) if " " in label else label[:40]
+        return label if len(label) <= 45 else label[:44] + "…"
 
     kind = panel.selection["kind"]
     named: dict[tuple[float, float], str] = {}

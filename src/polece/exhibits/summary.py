@@ -14,7 +14,7 @@ def guarantee(panel: Panel) -> str:
     scope = {
         "menu": f"all {found['options']:,} options",
         "cells": f"all {found['options']:,} cell rules",
-        "allocation": f"all allocations over {found['options']:,} programs",
+        "allocation": f"every allocation among {found['options']:,} programs",
     }[found["kind"]]
     return (
         f"The outcome, {found['outcome']}, was {aim}: with {panel.level} confidence the true "

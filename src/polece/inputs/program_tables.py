@@ -1,10 +1,10 @@
 """Programs from a table of estimates with standard errors, intervals or a covariance file."""
 
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from polece.core.arrays import Floats
 from polece.errors import InputError, listing
@@ -68,7 +68,7 @@ def read_programs(
         label = labels[int(np.argmax(width < 0))]
         raise InputError(f"the interval of {label!r} has its lower end above its upper end")
     inferred = np.isnan(stated) | (~np.isnan(width) & (columns.prefer == "interval"))
-    std_errors = np.where(inferred, width / (2 * ndtri((1 + columns.level) / 2)), stated)
+    std_errors = np.where(inferred, width / (2 * NormalDist().inv_cdf((1 + columns.level) / 2)), stated)
     programs = gather(values, std_errors, None, labels)
     faults = dict(programs.faults)
     for fault, failed in {

@@ -1,7 +1,7 @@
 """A user's table. A column is read as labels or as numbers only when its role is known."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -26,6 +26,9 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.frame)
+
+    def take(self, rows: Ints) -> "Table":
+        return replace(self, frame=self.frame.iloc[rows].reset_index(drop=True))
 
     def column(self, name: str) -> "pd.Series[Any]":
         """The column of this name, in any letter case if there is no exact match."""

@@ -1,1 +1,1 @@
-"""What the workflow adds to the library: studies, stored stages and the audit."""
+"""What the Snakemake workflow does: studies, their sources, stored results and the audit."""

@@ -1,0 +1,69 @@
+title: Measles shots
+reference: Banerjee et al., Econometrica, doi:10.3982/ECTA19739
+inferred: true
+
+data:
+  file: Tablet_VillageXMonth_Costs.csv
+  url: https://raw.githubusercontent.com/Saminiik/Replication-Game-Utrecht/3e322142ee74aecb07d18cb7ff150d9f7404b4b2/Data/PreparedData/Tablet_VillageXMonth_Costs.csv
+  zipped: true # the deposit's zip may stand in for the file
+  bytes: 2330533 # of the smallest known copy
+  checksums:
+    - sha256:9d3716e48690182f3f4cec464be1077dce026f0c1ffc0e7513cce5fb5e87bec8 # analysis rows only
+    - sha256:6a09609b0a4cfd3c6ba8c4141a08c154d27f6b02d0c2252b1fa37274d85968d6 # the deposit, as reported
+    - git:b45e0c6b206cf9ecf10c48b4285f0b216aaa1b78 # the copy at the address above
+  sample_checksum: 3b52ec2dd3800c8fb7150b3f3d46986e16e07ba1c7c5be5611a568ba221c2b52
+
+sample:
+  derive:
+    arm:
+      dummies: # in the original study's order, the last set varying fastest
+        - labels:
+            communication_control: no info
+            gossip: info hub
+            random: random ambassador
+            trusted: trusted ambassador
+            trustgossip: trusted info hub
+        - labels:
+            incentive_control: no incentive
+            highflat: high flat
+            highslope: high slope
+            lowflat: low flat
+            lowslope: low slope
+        - labels:
+            reminder_control_first: no reminder
+            trfrac33_first: low SMS
+            trfrac66_first: high SMS
+  filters:
+    - { column: seedsrisk, equals: 1 }
+    - { column: first_implementation, equals: 1 }
+
+trial:
+  outcome: shot_Measles1
+  arm: arm
+  control: no info, no incentive, no reminder
+  strata: [id_district, created_year, created_month]
+  cluster: id_sc
+  weights: village_population
+  propensity: shares
+  cluster_correction: false
+  keep_unsupported: true # the paper keeps all 75 arms
+
+benchmarks:
+  Arm 2: no info, no incentive, low SMS
+
+display:
+  digits: 2
+  notes:
+    - >-
+      Labels are those that the data give. The paper's appear to be off by one arm: the numbers
+      that it prints for control are those of arm 2.
+
+placebo:
+  unit: id_village_grp
+
+variants:
+  Small-sample bound: { small_sample: true, keep_unsupported: false }
+  Cross-fitting, 5 folds: { folds: 5 }
+  Propensity by separate logits: { propensity: logits }
+  α = 0.01: { alpha: 0.01 }
+  α = 0.10: { alpha: 0.10 }

@@ -1,0 +1,4 @@
+# Snakemake loads this file by itself, and looks for it only here.
+rerun-incomplete: true # a killed run resumes
+nolock: true # Snakemake's lock outlives a kill; the workflow takes one that does not
+scheduler: greedy # the default solves an integer program before each batch of jobs

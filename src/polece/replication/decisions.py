@@ -1,0 +1,47 @@
+"""A study's decision and simulation, rebuilt from the files of the stages before."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from polece import files
+from polece.core.critical import CriticalValue, Settings
+from polece.core.finite import FiniteClass
+from polece.core.simulation import Calibration
+from polece.decision import Decision
+from polece.files import Json
+from polece.problem import Problem
+from polece.replication.stored import load_problem
+from polece.replication.study import Study
+
+
+def critical_record(problem: Problem, settings: Settings) -> Json:
+    return asdict(problem.policies.critical_value(settings)) | {"settings": asdict(settings)}
+
+
+def load_decision(estimates: Path, critical: Path, penalty: float | None = None) -> Decision:
+    record = files.read_json(critical)
+    settings = Settings(**record.pop("settings"))
+    return Decision(load_problem(estimates), settings, CriticalValue(**record), penalty)
+
+
+def selection_record(study: Study, decision: Decision, source: str) -> Json:
+    benchmarks = {
+        name: asdict(decision.describe(decision.member(option)))
+        for name, option in study.spec.get("benchmarks", {}).items()
+    }
+    return decision.selection() | {"source": source, "benchmarks": benchmarks}
+
+
+def calibration(study: Study, problem: Problem, alpha: float) -> Calibration:
+    """The estimates taken as the truth, with control and the benchmarks as fixed rules."""
+    policies = problem.policies
+    assert isinstance(policies, FiniteClass)
+    fixed = {} if problem.control is None else {"control": problem.control}
+    arms = policies.members % len(problem.options)
+    positions = {
+        rule: int(np.argmax((arms == problem.position(option)).all(axis=1)))
+        for rule, option in (fixed | study.spec.get("benchmarks", {})).items()
+    }
+    return Calibration(policies.values, policies.risks, alpha, positions)

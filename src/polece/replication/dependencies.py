@@ -1,0 +1,32 @@
+"""The library files that a script uses, so that editing one reruns just what depends on it."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+PACKAGE = Path("src/polece")
+_IMPORT = re.compile(r"^\s*from polece([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_RESOURCE = re.compile(r'"([\w.]+\.(?:mplstyle|jinja))"')
+
+
+@cache
+def _direct(path: Path) -> set[Path]:
+    source = path.read_text(encoding="utf-8")
+    found = {path.with_name(name) for name in _RESOURCE.findall(source)}
+    for module, names in _IMPORT.findall(source):
+        base = PACKAGE.joinpath(*module.split("."))
+        found |= {
+            base.with_suffix(".py"),
+            *(base / f"{name}.py" for name in re.findall(r"\w+", names)),
+        }
+    return {file for file in found if file.is_file()}
+
+
+def library_files(script: Path) -> list[Path]:
+    found: set[Path] = set()
+    waiting = [script]
+    while waiting:
+        new = _direct(waiting.pop()) - found
+        found |= new
+        waiting += new
+    return sorted(found)

@@ -1,0 +1,119 @@
+"""A study file: everything that is particular to one application."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from polece.errors import InputError, not_found
+from polece.files import Json
+
+STUDIES = Path("config/studies")
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    spec: Json
+
+    @property
+    def is_trial(self) -> bool:
+        return "trial" in self.spec
+
+    @property
+    def section(self) -> str:
+        """The key of the section that says what to estimate: a command's name."""
+        return next(key for key in ("trial", "select", "allocate") if key in self.spec)
+
+    @property
+    def analysis(self) -> Json:
+        return dict(self.spec[self.section])
+
+    @property
+    def data(self) -> Json:
+        return dict(self.spec["data"])
+
+    @property
+    def variants(self) -> dict[str, Json]:
+        return dict(self.spec.get("variants", {}))
+
+    def changed(self, changes: Json) -> "Study":
+        """The study with some settings of its analysis replaced. Alpha is not one of them."""
+        analysis = {
+            key: value for key, value in (self.analysis | changes).items() if key != "alpha"
+        }
+        return replace(self, spec=self.spec | {self.section: analysis})
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes just when something changes that the estimates depend on."""
+        parts = [self.data.get("file"), self.spec.get("sample"), self.analysis]
+        return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:16]
+
+
+class _Loader(yaml.SafeLoader):
+    """Keeps labels as they are typed, so 1.10 is not 1.1 and an arm may be called No."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, value in node.value:
+            if key.tag.endswith(":merge"):
+                continue
+            if str(key.value) in seen:
+                raise InputError(f"{key.value!r} appears twice, at line {key.start_mark.line + 1}")
+            seen.add(str(key.value))
+            key.tag = "tag:yaml.org,2002:str"
+            texts = [value] if key.value in _TEXT_KEYS else []
+            if isinstance(value, yaml.MappingNode) and key.value in _TEXT_MAPPINGS:
+                texts = [item for _, item in value.value]
+            for text in texts:
+                if isinstance(text, yaml.ScalarNode) and text.value not in ("", "null", "~"):
+                    text.tag = "tag:yaml.org,2002:str"
+        return super().construct_mapping(node, deep)
+
+
+_TEXT_KEYS = {"control", "equals", "title", "column", "outcome", "arm", "label", "value", "sheet"}
+_TEXT_MAPPINGS = {"labels", "short_labels", "benchmarks"}
+
+
+def read_yaml(path: Path) -> Any:
+    try:
+        content = path.read_bytes()
+        if not content.startswith((b"\xff\xfe", b"\xfe\xff")):
+            return yaml.load(content.decode("utf-8"), _Loader)
+        return yaml.load(content, _Loader)
+    except UnicodeError as error:
+        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from error
+    except (OSError, yaml.YAMLError, InputError) as error:
+        raise InputError(f"cannot read {path}: {' '.join(str(error).split())}") from error
+
+
+def load_study(path: Path) -> Study:
+    return Study(path.stem, read_yaml(path))
+
+
+def study_files() -> dict[str, Path]:
+    found = sorted([*STUDIES.glob("[!.]*.yaml"), *STUDIES.glob("[!.]*.yml")])
+    return {path.stem: path for path in found}
+
+
+def check_against(schema_path: Path, record: object, where: object) -> None:
+    """Raise the schema's most telling complaint as one line."""
+    import jsonschema
+
+    schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
+    error = jsonschema.exceptions.best_match(
+        jsonschema.Draft202012Validator(schema).iter_errors(record)
+    )  # type: ignore[arg-type]
+    if error is None:
+        return
+    place = f"{where}" + (f" at {error.json_path[2:]}" if error.path else "")
+    rules: Any = error.schema
+    if error.validator == "additionalProperties" and isinstance(error.instance, dict):
+        unknown = next(key for key in error.instance if key not in rules["properties"])
+        raise not_found("setting", unknown, rules["properties"], f"the schema for {place}")
+    choice = error.validator in ("oneOf", "anyOf") and "description" in rules
+    raise InputError(f"{place}: {rules['description'] if choice else error.message}")

@@ -1,0 +1,80 @@
+"""Tables and figures."""
+
+
+rule study_exhibits:
+    """One study's own table and figure."""
+    input:
+        study_file,
+        "results/{study}/selection.json",
+        "results/{study}/policies.csv",
+        "results/{study}/frontier.csv",
+        code=code("study_exhibits"),
+    output:
+        multiext("results/{study}/table", ".tex", ".md", ".csv"),
+        multiext("results/{study}/frontier", ".pdf", ".png"),
+    log:
+        "logs/{study}/exhibits.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    message:
+        "study_exhibits {wildcards.study}"
+    shell:
+        "python {input.code[0]} --study {wildcards.study} 2>&1 | tee {log:q}"
+
+
+rule table:
+    """One of the paper's tables."""
+    input:
+        exhibit_inputs,
+        code=code("table"),
+    output:
+        multiext("paper_figures/{exhibit}", ".tex", ".md", ".csv"),
+    log:
+        "logs/{exhibit}.table.log",
+    wildcard_constraints:
+        exhibit=one_of(config["tables"]),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        studies=exhibit_setting("studies"),
+        shows=exhibit_setting("shows", "choices"),
+        caption=exhibit_setting("caption"),
+    message:
+        "table {wildcards.exhibit}"
+    shell:
+        "python {input.code[0]} --studies {params.studies} --shows {params.shows}"
+        " --caption {params.caption:q} --out {output[0]:q} 2>&1 | tee {log:q}"
+
+
+rule figure:
+    """One of the paper's figures."""
+    input:
+        exhibit_inputs,
+        code=code("figure"),
+    output:
+        multiext("paper_figures/{exhibit}", ".pdf", ".png"),
+    log:
+        "logs/{exhibit}.figure.log",
+    wildcard_constraints:
+        exhibit=one_of(config["figures"]),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        studies=exhibit_setting("studies"),
+    message:
+        "figure {wildcards.exhibit}"
+    shell:
+        "python {input.code[0]} --studies {params.studies} --out {output[0]:q}"
+        " 2>&1 | tee {log:q}"
