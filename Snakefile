@@ -8,18 +8,31 @@ min_version("9.0")
 configfile: "config/config.yaml"
 
 
+report: "workflow/captions/workflow.rst"
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/decide.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/audit.smk"
+include: "workflow/rules/checks.smk"
 
 
 rule all:
-    """Every table and figure of the paper, with the files behind them."""
+    """Every table and figure of the paper, with the files behind them and the audit."""
     default_target: True
     input:
         target_files(PAPER_STUDIES),
+        "paper_figures/exhibits.tex",
+        AUDIT_FILES,
+
+
+rule audit:
+    """Each printed number beside ours: results/audit.csv and results/report.html."""
+    input:
+        AUDIT_FILES,
 
 
 rule tables:

@@ -2,9 +2,13 @@
 alpha: 0.05
 seed: 1
 method: auto # for critical values: auto, bootstrap, or paper for the paper's own algorithm
-draws: null # for critical values; null draws until the Monte Carlo error is at most 0.005
+tolerance: 0.002 # the largest Monte Carlo error of a simulated critical value
+draws: null # a fixed number of draws, in place of the tolerance
 simulation_draws: 200000
 simulation_draws_per_job: 200000
+coverage_replications: 1000
+coverage_replications_per_job: 250
+coverage_draws: 2000 # for each replication's critical value and small-sample bootstrap
 mirror: null # an address that serves the raw files by name, in place of the studies' own
 
 groups:

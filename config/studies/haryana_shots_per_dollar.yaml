@@ -64,6 +64,8 @@ placebo:
 variants:
   Small-sample bound: { small_sample: true, keep_unsupported: false }
   Cross-fitting, 5 folds: { folds: 5 }
-  Propensity by separate logits: { propensity: logits }
+  Logits on district and date:
+    { propensity: logits, strata: id_district, covariates: [created_year, created_month] }
+  Shares within districts: { strata: id_district }
   α = 0.01: { alpha: 0.01 }
   α = 0.10: { alpha: 0.10 }

@@ -120,7 +120,7 @@ def trial(
     if folds is None and (learner is not None or not isinstance(propensity, str)):
         estimator = replace(estimator, folds=5)
     goal = Goal(control, minimize, gain, keep_unsupported, small_sample)
-    problem, _ = estimate_trial(read_sample(_table(data, roles), roles), estimator, goal)
+    problem = estimate_trial(read_sample(_table(data, roles), roles), estimator, goal)
     return result_of(Decision.of(problem, settings, penalty))
 
 

@@ -30,7 +30,7 @@ def cautions(
             "PoLeCe's allocation has almost no risk because the covariance is nearly singular. "
             "Check that the programs' errors truly cancel."
         )
-    if problem.support:
+    if problem.support and not problem.resampling:
         yield from _thin_support(problem, problem.support, chosen)
 
 

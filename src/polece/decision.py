@@ -1,7 +1,7 @@
 """The rules, applied to a problem at a critical value, and the records that report them."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from math import inf
 from numbers import Real
@@ -13,6 +13,7 @@ from polece.core.allocations import Allocations
 from polece.core.critical import CriticalValue, Settings
 from polece.core.finite import FiniteClass
 from polece.core.policies import Policy
+from polece.core.small_sample import widened
 from polece.errors import InputError
 from polece.files import Columns, Json, columns_of
 from polece.problem import Problem
@@ -63,7 +64,12 @@ class Decision:
 
     @cached_property
     def policies(self) -> FiniteClass | Allocations:
-        return self.problem.policies
+        """The problem's class, with wider risks if the small-sample bound was asked for."""
+        policies, pieces = self.problem.policies, self.problem.resampling
+        if pieces is None or isinstance(policies, Allocations):
+            return policies
+        oriented = replace(pieces, residual=self.problem.sign * pieces.residual)
+        return widened(policies, oriented, self.critical.value, self.settings)
 
     @cached_property
     def chosen(self) -> dict[str, Policy]:
@@ -124,6 +130,7 @@ class Decision:
             "outcome": problem.outcome,
             "minimize": bool(problem.minimize),
             "gain": bool(problem.gain),
+            "small_sample": problem.resampling is not None,
             "options": len(self.policies.options()[0]),
             "penalty": None if self.penalty is None else float(self.penalty),
             "seed": int(self.settings.seed),

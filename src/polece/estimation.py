@@ -8,8 +8,9 @@ import numpy as np
 from polece.errors import InputError, listing
 from polece.inputs.trials import Sample, find_label
 from polece.problem import Problem, Support, estimate_name
+from polece.scoring.resampling import prepare_resampling
 from polece.scoring.scores import Scores, estimate, fit_scores
-from polece.scoring.support import count_support
+from polece.scoring.support import count_support, raw_means
 from polece.scoring.trial import Estimator
 
 WEAK_OVERLAP = 0.02
@@ -25,7 +26,7 @@ class Goal:
     small_sample: bool = False
 
 
-def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> tuple[Problem, Scores]:
+def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
     trial, arms, cells = sample.trial, sample.arms, sample.cells
     control = None if goal.control is None else find_label(goal.control, arms, "arm", "the trial")
     if goal.gain and control is None:
@@ -57,7 +58,7 @@ def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> tuple[Pr
             raise InputError(f"the gain over control cannot be estimated from {named(lost)}")
         warnings.append("Control is not reported, because it was left out of the class.")
         control = None
-    problem = Problem(
+    return Problem(
         estimates,
         arms,
         cells,
@@ -66,10 +67,10 @@ def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> tuple[Pr
         outcome=sample.outcome,
         minimize=goal.minimize,
         gain=goal.gain,
-        support=Support(units, clusters, largest, sample.clustered),
+        support=Support(units, clusters, raw_means(trial), largest, sample.clustered),
+        resampling=prepare_resampling(scores, estimator, baseline) if goal.small_sample else None,
         warnings=(*warnings, *_weak_overlap(sample, scores)),
     )
-    return problem, scores
 
 
 def _excludes(goal: Goal, fault: str) -> bool:

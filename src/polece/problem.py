@@ -11,6 +11,7 @@ from polece.core.arrays import Bools, Floats, Ints
 from polece.core.estimates import Estimates
 from polece.core.finite import FiniteClass, list_members
 from polece.core.limits import ShareLimits
+from polece.core.resampling import Resampling
 from polece.errors import not_found
 
 Kind = Literal["menu", "cells", "allocation"]
@@ -22,6 +23,7 @@ class Support:
 
     units: Ints
     clusters: Ints
+    raw_mean: Floats  # weighted, and 0 where there are no units
     largest_share: Floats  # of the estimate's variance, from one cluster
     clustered: bool
 
@@ -40,6 +42,7 @@ class Problem:
     minimize: bool = False
     gain: bool = False
     support: Support | None = None
+    resampling: Resampling | None = None  # present just for the small-sample bound
     warnings: tuple[str, ...] = ()
 
     @property

@@ -1,6 +1,7 @@
 """Checks the configuration, and holds the functions that the rules use to name their files."""
 
 import fcntl
+import json
 import os
 import shlex
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 
 sys.path.insert(0, os.path.abspath("src"))
 
+from polece.audit.manifest import commit
 from polece.errors import PoleceError
 from polece.replication import sources
 from polece.replication.dependencies import library_files
@@ -29,6 +31,9 @@ EXHIBITS = config["tables"] | config["figures"]
 PAPER_STUDIES = list(dict.fromkeys(name for item in EXHIBITS.values() for name in item["studies"]))
 SIMULATION_TABLES = [name for name in config["tables"] if EXHIBITS[name].get("shows") == "simulations"]
 TARGETS = {name: [name] for name in STUDIES} | config["groups"]
+PLACEBOS = [name for name, study in STUDIES.items() if "placebo" in study.spec]
+VARIED = [name for name in dict.fromkeys([*PAPER_STUDIES, *STUDIES]) if STUDIES[name].variants]
+AUDIT_FILES = [f"results/{name}" for name in ("audit.csv", "report.html", "manifest.json", "verdict.txt")]
 ENVIRONMENT = os.path.abspath("environment.yml")
 
 # One BLAS thread a job: cores are not fought over, and no sum depends on their number.
@@ -127,15 +132,69 @@ def study_results(name):
     names = ["estimates.json", "estimates.csv", "covariance.csv", "critical_value.json"]
     names += ["selection.json", "policies.csv", "frontier.csv", "frontier.pdf", "frontier.png"]
     names += ["table.tex", "table.md", "table.csv"]
-    names += ["sample.csv", "ingest.json"] if name in SCORED else []
     names += ["simulation.csv"] if STUDIES[name].section != "allocate" else []
-    return [f"results/{name}/{file}" for file in names]
+    return [f"results/{name}/{file}" for file in names] + sample_of(name)
 
 
 def target_files(studies):
     """These studies' results, and each exhibit that needs no other study."""
     own = [name for name, item in EXHIBITS.items() if set(item["studies"]) <= set(studies)]
     return [file for name in studies for file in study_results(name)] + exhibit_files(own)
+
+
+def sample_of(name):
+    return [f"results/{name}/sample.csv", f"results/{name}/ingest.json"] if name in SCORED else []
+
+
+def sample_files(wildcards):
+    return sample_of(wildcards.study)
+
+
+def placebo_inputs(wildcards):
+    name = wildcards.case
+    return [study_files()[name], *sample_of(name)] if wildcards.kind == "placebo" else []
+
+
+def coverage_parts(wildcards):
+    from polece.coverage.designs import DESIGNS
+
+    cases = [f"placebo/{name}" for name in PLACEBOS if DATA[name]]
+    cases += [f"simulated/{name}" for name in DESIGNS]
+    parts = spans(config["coverage_replications"], config["coverage_replications_per_job"])
+    return expand("results/coverage/{case}/{part}.csv", case=cases, part=parts)
+
+
+def audit_inputs(wildcards):
+    needed = ("estimates.json", "critical_value.json", "simulation.csv")
+    results = [file for name in PAPER_STUDIES for file in study_results(name)]
+    studies = [study_files()[name] for name in PAPER_STUDIES]
+    return [file for file in results if file.endswith(needed)] + studies
+
+
+def finished_checks(wildcards):
+    """As inputs these would start the checks again; as checksums they only refresh the report."""
+    return [checksum(Path(f"results/{name}.csv")) for name in ("coverage", "robustness")]
+
+
+def raw_files(wildcards):
+    return sorted({DATA[name] for name in PAPER_STUDIES if "file" in STUDIES[name].data} - {None})
+
+
+def tracked_inputs(wildcards):
+    found = ["config/config.yaml", "data/published.csv", "data/published.yaml"]
+    for name in PAPER_STUDIES:
+        found += [str(study_files()[name]), STUDIES[name].data.get("path")]
+        found += [f"data/archive/{name}.json"] if name in ARCHIVED else []
+    return sorted(set(found) - {None})
+
+
+def current_commit(wildcards):
+    return commit()
+
+
+def run_settings(wildcards):
+    keys = ("alpha", "seed", "method", "tolerance", "draws", "simulation_draws")
+    return json.dumps({key: config[key] for key in keys})
 
 
 def hold_lock():
@@ -151,4 +210,6 @@ def hold_lock():
 
 def say_sources():
     involved = {job.wildcards.get("study") for job in workflow.dag.jobs}
-    print(closing_lines([name for name in STUDIES if name in involved], RAW), file=sys.stderr)
+    audited = any(job.rule.name == "verdict" for job in workflow.dag.jobs)
+    names = [name for name in STUDIES if name in involved]
+    print(closing_lines(names, RAW, audited), file=sys.stderr)

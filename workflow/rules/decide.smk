@@ -21,12 +21,14 @@ rule critical_value:
         seed=config["seed"],
         method=config["method"],
         draws=config["draws"] or 0,
+        tolerance=config["tolerance"],
     message:
         "critical_value {wildcards.study}"
     shell:
         "python {input.code[0]} --estimates {input.estimates:q} --out {output:q}"
         " --alpha {params.alpha} --seed {params.seed} --method {params.method}"
-        " --draws {params.draws} 2>&1 | tee {log:q}"
+        " --draws {params.draws}"
+        " --tolerance {params.tolerance} 2>&1 | tee {log:q}"
 
 
 rule select:

@@ -32,7 +32,9 @@ rule table:
         exhibit_inputs,
         code=code("table"),
     output:
-        multiext("paper_figures/{exhibit}", ".tex", ".md", ".csv"),
+        "paper_figures/{exhibit}.tex",
+        "paper_figures/{exhibit}.md",
+        report("paper_figures/{exhibit}.csv", caption="../captions/exhibit.rst", category="Tables"),
     log:
         "logs/{exhibit}.table.log",
     wildcard_constraints:
@@ -60,7 +62,8 @@ rule figure:
         exhibit_inputs,
         code=code("figure"),
     output:
-        multiext("paper_figures/{exhibit}", ".pdf", ".png"),
+        "paper_figures/{exhibit}.pdf",
+        report("paper_figures/{exhibit}.png", caption="../captions/exhibit.rst", category="Figures"),
     log:
         "logs/{exhibit}.figure.log",
     wildcard_constraints:
@@ -73,8 +76,35 @@ rule figure:
         runtime=5,
     params:
         studies=exhibit_setting("studies"),
+        caption=exhibit_setting("caption"),
     message:
         "figure {wildcards.exhibit}"
     shell:
         "python {input.code[0]} --studies {params.studies} --out {output[0]:q}"
         " 2>&1 | tee {log:q}"
+
+
+rule gather_exhibits:
+    """One LaTeX document with every table and figure."""
+    input:
+        exhibits=exhibit_files(EXHIBITS),
+        code=code("gather_exhibits"),
+    output:
+        "paper_figures/exhibits.tex",
+    log:
+        "logs/gather_exhibits.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        tables=list(config["tables"]),
+        figures=list(config["figures"]),
+        captions=[figure["caption"] for figure in config["figures"].values()],
+    message:
+        "gather exhibits"
+    shell:
+        "python {input.code[0]} --tables {params.tables} --figures {params.figures}"
+        " --captions {params.captions:q} --out {output:q} 2>&1 | tee {log:q}"

@@ -8,6 +8,10 @@ properties:
   draws: { type: [integer, "null"], minimum: 100 }
   simulation_draws: { type: integer, minimum: 100 }
   simulation_draws_per_job: { type: integer, minimum: 1000, multipleOf: 1000 }
+  tolerance: { type: number, exclusiveMinimum: 0 }
+  coverage_replications: { type: integer, minimum: 1 }
+  coverage_replications_per_job: { type: integer, minimum: 1 }
+  coverage_draws: { type: integer, minimum: 100 }
   mirror: { type: [string, "null"] }
   groups: { type: object, additionalProperties: { $ref: "#/$defs/studies" } }
   tables: { $ref: "#/$defs/exhibits" }

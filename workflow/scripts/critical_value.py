@@ -9,8 +9,10 @@ from polece.replication.jobs import run
 from polece.replication.stored import load_problem
 
 
-def main(estimates: Path, out: Path, alpha: float, seed: int, method: str, draws: int) -> None:
-    settings = Settings(alpha, seed, method, draws or None)
+def main(
+    estimates: Path, out: Path, alpha: float, seed: int, method: str, draws: int, tolerance: float
+) -> None:
+    settings = Settings(alpha, seed, method, draws or None, tolerance)
     files.write(out, files.json_text(critical_record(load_problem(estimates), settings)))
 
 

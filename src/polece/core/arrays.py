@@ -18,6 +18,7 @@ class Purpose(IntEnum):
     FOLDS = 2
     COVERAGE = 3
     SMALL_SAMPLE = 4
+    AUDIT = 5
 
 
 def stream(seed: int, purpose: Purpose, number: int = 0) -> np.random.Generator:

@@ -59,6 +59,7 @@ class FiniteClass:
 
     estimates: Estimates
     members: Ints
+    stated_risks: Floats | None = None  # in place of those that the covariance implies
 
     @cached_property
     def values(self) -> Floats:
@@ -66,7 +67,8 @@ class FiniteClass:
 
     @cached_property
     def risks(self) -> Floats:
-        return member_risks(self.estimates, self.members)
+        stated = self.stated_risks
+        return member_risks(self.estimates, self.members) if stated is None else stated
 
     def options(self) -> tuple[Floats, Floats]:
         return self.values, self.risks

@@ -68,7 +68,7 @@ def draw_frontier(axes: Axes, panel: Panel) -> None:
 
     _tangent_and_limits(axes, panel, np.hstack([options, frontier]))
     bound, critical = found["rules"]["polece"]["bound"], found["critical_value"]
-    axes.set_xlabel("Standard error")
+    axes.set_xlabel(panel.risk_name)
     axes.set_ylabel("Gain over control" if found["gain"] else "Estimated value")
     axes.set_title(
         f"k = {critical:.2f}, {panel.side} bound {panel.number(bound)}", loc="right", size=9

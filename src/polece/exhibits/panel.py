@@ -32,6 +32,10 @@ class Panel:
         return named | self.selection.get("benchmarks", {})
 
     @property
+    def risk_name(self) -> str:
+        return "Widened standard error" if self.selection["small_sample"] else "Standard error"
+
+    @property
     def side(self) -> str:
         return "upper" if self.selection["minimize"] else "lower"
 

@@ -16,10 +16,11 @@ def guarantee(panel: Panel) -> str:
         "cells": f"all {found['options']:,} cell rules",
         "allocation": f"every allocation among {found['options']:,} programs",
     }[found["kind"]]
+    bound = "small-sample bound" if found["small_sample"] else "bound"
     return (
         f"The outcome, {found['outcome']}, was {aim}: with {panel.level} confidence the true "
         f"{worth} of PoLeCe's choice is {limit} {panel.number(found['rules']['polece']['bound'])}, "
-        f"a bound that allows for the search over {scope} "
+        f"a {bound} that allows for the search over {scope} "
         f"(critical value {found['critical_value']:.3f})."
     )
 

@@ -8,7 +8,7 @@ from polece.exhibits.panel import RULES, Panel, fixed
 from polece.files import Json
 
 MAX_LISTED = 30  # programs; a longer list shows just those that some rule funds
-_SIMULATED = {
+SIMULATED = {
     "mean_regret_pct": "Mean regret",
     "median_regret_pct": "Median regret",
     "p95_regret_pct": "95th pct. regret",
@@ -26,7 +26,7 @@ def lettered(sections: Sequence[Section]) -> list[Section]:
 def value_rows(panel: Panel, names: Sequence[str]) -> list[Row]:
     labels = {
         "value": "Gain over control" if panel.selection["gain"] else "Estimated value",
-        "std_error": "Standard error",
+        "std_error": panel.risk_name,
         "bound": f"{panel.level} {panel.side} bound",
     }
     choices = panel.choices
@@ -89,7 +89,7 @@ def simulation_table(caption: str, studies: Mapping[str, Sequence[Json]]) -> Gri
     """`studies` maps a heading to the rows of its simulation file."""
     sections = []
     for heading, records in studies.items():
-        found = [[float(record[key] or "nan") for key in _SIMULATED] for record in records]
+        found = [[float(record[key] or "nan") for key in SIMULATED] for record in records]
         *regrets, bounds = zip(*found, strict=True)
         best = [fixed(value, 2) for value in (*map(min, regrets), max(bounds))]
         rows = []
@@ -105,4 +105,4 @@ def simulation_table(caption: str, studies: Mapping[str, Sequence[Json]]) -> Gri
         "the bound is the chosen policy's less the best value; both are in percent of the best "
         "value. The best entry of each column is in bold."
     )
-    return Grid(caption, ["Rule", *_SIMULATED.values()], lettered(sections), [note])
+    return Grid(caption, ["Rule", *SIMULATED.values()], lettered(sections), [note])

@@ -68,7 +68,9 @@ def read_programs(
         label = labels[int(np.argmax(width < 0))]
         raise InputError(f"the interval of {label!r} has its lower end above its upper end")
     inferred = np.isnan(stated) | (~np.isnan(width) & (columns.prefer == "interval"))
-    std_errors = np.where(inferred, width / (2 * NormalDist().inv_cdf((1 + columns.level) / 2)), stated)
+    std_errors = np.where(
+        inferred, width / (2 * NormalDist().inv_cdf((1 + columns.level) / 2)), stated
+    )
     programs = gather(values, std_errors, None, labels)
     faults = dict(programs.faults)
     for fault, failed in {

@@ -45,10 +45,9 @@ class Sample:
     trial: Trial
     arms: tuple[str, ...]
     cells: tuple[str, ...]
-    rows: Ints  # of the table
-    outcome: str
-    clustered: bool
-    warnings: tuple[str, ...]
+    outcome: str = "outcome"
+    clustered: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 def complete_rows(table: Table, roles: Roles) -> tuple[Ints, tuple[str, ...]]:
@@ -160,9 +159,7 @@ def read_sample(table: Table, roles: Roles) -> Sample:
         known_propensity=_known(roles, numbers("known"), Labels(arm.codes[rows], arm.names)),
     )
     notes = (*warnings, *_lookalikes(roles.arm, arm.names))
-    return Sample(
-        trial, arm.names, cells, rows, str(roles.outcome), roles.cluster is not None, notes
-    )
+    return Sample(trial, arm.names, cells, str(roles.outcome), roles.cluster is not None, notes)
 
 
 def _check_size(roles: Roles, arms: int, cells: int) -> None:

@@ -40,7 +40,7 @@ def columns_used(study: Study) -> list[str]:
 def solve(study: Study, table: Table, seed: int) -> Problem:
     if study.is_trial:
         sample = read_sample(table, options(Roles, study))
-        return estimate_trial(sample, options(Estimator, study, seed=seed), options(Goal, study))[0]
+        return estimate_trial(sample, options(Estimator, study, seed=seed), options(Goal, study))
     programs, goal = read_programs(table, options(ProgramColumns, study)), options(Goal, study)
     if study.section == "select":
         return menu_problem(programs, goal.minimize, goal.control)

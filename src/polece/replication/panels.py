@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from polece import files
+from polece.exhibits.checks import robustness_table
+from polece.exhibits.grid import Grid
 from polece.exhibits.panel import Panel
+from polece.files import Json
 from polece.replication.study import Study, load_study, study_files
 
 RESULTS = Path("results")
@@ -26,6 +29,18 @@ def load_panel(name: str, frontier: bool = False) -> Panel:
         short_labels=display.get("short_labels", {}),
         notes=tuple(display.get("notes", ())),
     )
+
+
+def by_study(path: Path) -> dict[str, list[Json]]:
+    studies: dict[str, list[Json]] = {}
+    for record in files.read_records(path):
+        studies.setdefault(record["study"], []).append(record)
+    return studies
+
+
+def load_robustness(path: Path) -> Grid:
+    studies = {name: rows for name, rows in by_study(path).items() if name in study_files()}
+    return robustness_table(studies, {name: load_panel(name) for name in studies})
 
 
 def save_formats(stem: Path, contents: Mapping[str, str | bytes]) -> None:

@@ -53,7 +53,7 @@ def source_in_words(estimates: Json) -> str:
     return f"from the raw file {file}; the estimates DIFFER from the archived ones {size}"
 
 
-def closing_lines(names: Sequence[str], raw_folder: Path) -> str:
+def closing_lines(names: Sequence[str], raw_folder: Path, audited: bool) -> str:
     records = {name: read_json(f"results/{name}/estimates.json") for name in names}
     lines = [f"{name}: {source_in_words(record)}" for name, record in records.items()]
     if any(record["source"] == "archived" for record in records.values()):
@@ -61,4 +61,7 @@ def closing_lines(names: Sequence[str], raw_folder: Path) -> str:
             f"To start from the raw data, run `snakemake download --cores 1` or put the files "
             f"into {raw_folder} (see docs/replication.md), then run again."
         )
+    if audited:
+        verdict = Path("results/verdict.txt").read_text(encoding="utf-8").strip()
+        lines.append(f"{verdict} See results/report.html and paper_figures/.")
     return "\n".join(lines)

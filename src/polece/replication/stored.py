@@ -9,13 +9,19 @@ import numpy as np
 from polece import files
 from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
+from polece.core.resampling import Resampling
 from polece.errors import InputError
 from polece.files import Json
 from polece.problem import Problem, Support
 from polece.replication.study import Study
 
 FORMAT = 1
-_PARTS: dict[str, Any] = {"estimates": Estimates, "limits": ShareLimits, "support": Support}
+_PARTS: dict[str, Any] = {
+    "estimates": Estimates,
+    "limits": ShareLimits,
+    "support": Support,
+    "resampling": Resampling,
+}
 
 
 def _plain(value: Any) -> Any:
@@ -105,7 +111,8 @@ def save(record: Json, folder: Path) -> None:
     }
     if support := problem.support:
         table |= {
-            name: getattr(support, name).tolist() for name in ("units", "clusters", "largest_share")
+            name: getattr(support, name).tolist()
+            for name in ("units", "clusters", "raw_mean", "largest_share")
         }
     pairs = zip(table["cell"], table["option"], strict=True)
     names = [f"{cell}: {option}" if cell else option for cell, option in pairs]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polece.core.arrays import Ints
+from polece.core.arrays import Floats, Ints
 from polece.scoring.regression import Regression
 from polece.scoring.trial import Trial
 
@@ -36,3 +36,9 @@ def count_support(trial: Trial) -> tuple[Ints, Ints, dict[int, str]]:
         for index in np.flatnonzero(failed).tolist():
             faults.setdefault(index, fault)
     return units, clusters, faults
+
+
+def raw_means(trial: Trial) -> Floats:
+    size = trial.cells * trial.arms
+    sums = np.bincount(trial.slot, trial.weights * trial.outcome, size)
+    return np.asarray(sums / np.maximum(np.bincount(trial.slot, trial.weights, size), 1e-300))

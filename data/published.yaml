@@ -1,0 +1,45 @@
+# What the audit knows of the paper's own run, and the recorded explanations of differences.
+citation: >-
+  Chernozhukov, Lee, Rosen and Sun, "Policy Learning with Confidence" (January 2026,
+  arXiv 2502.10653)
+alpha: 0.05
+# Not stated in the paper. Its MVPF tables imply critical values 0.07 below the exact ones,
+# which 1,000 draws can account for and 10,000 cannot.
+critical_value_draws: 1000
+simulation_draws: 10000
+input_rounding: # the estimates and standard errors are known to two decimals
+  mvpf_adult: 0.005
+  mvpf_youth: 0.005
+
+# An explanation covers an entry only if its test holds in the run's own numbers.
+explanations:
+  - summary: The Haryana labels appear to be off by one arm
+    studies: [haryana_shots, haryana_shots_per_dollar]
+    test: label_of_previous_arm
+    finding: >-
+      The values and bounds that Table 3 prints for EWM and PoLeCe come out, but each belongs
+      to the arm after the one that the table names, in the original study's order. The named
+      arms give other numbers. This is an inference from the evidence below: the authors' code
+      was not available.
+  - summary: The Haryana control column appears to hold arm 2
+    studies: [haryana_shots, haryana_shots_per_dollar]
+    test: value_of_benchmark
+    rule: control
+    benchmark: Arm 2
+    finding: >-
+      The same shift moves the control column of Tables 3 and 6 to arm 2, which received
+      low-frequency SMS reminders. Banerjee et al. publish a control mean of 7.32 shots; the
+      weighted raw mean of our arm 1, shown below, can be checked against it.
+
+caveats:
+  - summary: The trials' specifications are inferred
+    finding: >-
+      The paper does not state its outcome and propensity models. Those used here were found by
+      searching for ones that give the printed Tables 3 to 5, so agreement there shows that the
+      tables can be reproduced, not that the authors did the same. The EWM and PoLeCe rows of
+      Table 6 played no part in the search. Tables 1 and 2 start from the paper's own printed
+      estimates.
+  - summary: Reproducing a bound does not show that it holds
+    finding: >-
+      Table 6 takes the standard errors as known. Where an arm has few clusters they are noisy,
+      and PoLeCe favours those that are small by chance. The Coverage section tests this.

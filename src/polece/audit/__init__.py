@@ -1,0 +1,1 @@
+"""The printed numbers beside ours. Nothing here feeds back into a result."""

@@ -1,0 +1,89 @@
+"""One rule for every entry, and the recorded explanations, which must hold in the numbers."""
+
+from collections.abc import Mapping, Sequence
+
+from polece.audit.quantities import Key, Quantity
+from polece.files import Json
+
+SIGMAS = 3
+RULE = (
+    "An entry is a match if ours rounds to the printed value. It is noise if the gap is at most "
+    f"half a unit of the last printed digit plus {SIGMAS} standard deviations, counting the Monte "
+    "Carlo error of the paper's draws and of ours, and the rounding of inputs that are known only "
+    "from print. Otherwise it differs."
+)
+UNEXPLAINED = "No recorded explanation"
+
+
+def judge(printed: str, ours: Quantity | None) -> tuple[str, str]:
+    """The verdict, and its reason."""
+    if ours is None:
+        return "differs", "the run has no such quantity"
+    if isinstance(ours.value, str):
+        return (
+            ("match", "the same policy") if ours.value == printed else ("differs", "another policy")
+        )
+    gap, half_digit = (
+        abs(ours.value - float(printed)),
+        0.5 * 10.0 ** -len(printed.partition(".")[2]),
+    )
+    if gap <= half_digit * (1 + 1e-9):
+        return "match", "rounds to the printed value"
+    allowed = half_digit + SIGMAS * ours.noise
+    verdict, relation = ("noise", "within") if gap <= allowed else ("differs", "beyond")
+    return (
+        verdict,
+        f"the gap of {gap:.3g} is {relation} the {allowed:.3g} that rounding and chance allow",
+    )
+
+
+def explain(
+    entry: Json, ours: Mapping[Key, Quantity], options: Sequence[str], explanation: Json
+) -> str | None:
+    """What the explanation says of this entry, or None if it does not account for it."""
+    key = entry["rule"], entry["quantity"], entry["item"]
+    if entry["study"] not in explanation["studies"] or key not in ours:
+        return None
+    if explanation["test"] == "label_of_previous_arm":
+        label = ours[key].value
+        if label in options[1:] and options[options.index(label) - 1] == entry["printed"]:
+            number = options.index(label) + 1
+            return f"the data give arm {number}, and the printed label is that of arm {number - 1}"
+    elif entry["rule"] == explanation["rule"]:
+        other = ours.get((explanation["benchmark"], *key[1:]))
+        verdict, _ = judge(entry["printed"], other)
+        if other and verdict != "differs":
+            return f"{explanation['benchmark']} gives {other.value:.5g} ({verdict})"
+    return None
+
+
+def audited(
+    entry: Json, ours: Mapping[Key, Quantity], options: Sequence[str], explanations: Sequence[Json]
+) -> Json:
+    found = ours.get((entry["rule"], entry["quantity"], entry["item"]))
+    verdict, reason = judge(entry["printed"], found)
+    if verdict == "differs":
+        said = ((item["summary"], explain(entry, ours, options, item)) for item in explanations)
+        reason = next(
+            (f"{summary}: {text}" for summary, text in said if text), f"{UNEXPLAINED}: {reason}"
+        )
+    return entry | {
+        "reproduced": found.value if found else None,
+        "verdict": verdict,
+        "reason": reason,
+    }
+
+
+def verdict_line(summary: Json) -> str:
+    if not summary["applies"]:
+        return f"The audit does not apply at alpha = {summary['alpha']}, which is not the paper's."
+    counts, unexplained = summary["counts"], len(summary["unexplained"])
+    return (
+        f"Of {summary['entries']} printed entries, {counts['match']} match, {counts['noise']} are "
+        f"within noise and {counts['differs']} differ, "
+        + (
+            f"{unexplained} of them with no recorded explanation."
+            if unexplained
+            else "each with a recorded explanation."
+        )
+    )

@@ -1,0 +1,49 @@
+"""A study's placebo test, as its file describes it."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from polece.core.arrays import Ints
+from polece.core.critical import Settings
+from polece.coverage.measure import replicate
+from polece.coverage.placebo import placebo
+from polece.errors import InputError
+from polece.estimation import Goal
+from polece.files import Json
+from polece.inputs.labels import find_label
+from polece.inputs.table import Table
+from polece.inputs.trials import Roles, read_sample
+from polece.replication.analysis import options
+from polece.replication.study import Study
+from polece.scoring.trial import Estimator
+
+
+def replicate_placebo(
+    study: Study, table: Table, numbers: range, settings: Settings
+) -> Iterator[Json]:
+    sample, goal = read_sample(table, options(Roles, study)), options(Goal, study)
+
+    def groups(key: str, default: Ints) -> Ints:
+        name = study.spec["placebo"].get(key)
+        codes = table.groups(name) if name else default
+        if (codes < 0).any():
+            raise InputError(f"the placebo's column {name!r} has gaps")
+        return codes
+
+    unit, within = (
+        groups("unit", sample.trial.cluster),
+        groups("within", np.zeros(len(table), np.intp)),
+    )
+    baseline = find_label(goal.control, sample.arms, "arm", "the trial") if goal.gain else None
+    draw = partial(placebo, sample.trial, unit, within, goal.minimize, baseline)
+    return replicate(draw, numbers, settings, options(Estimator, study), goal.keep_unsupported)
+
+
+def placebo_in_words(study: Study) -> str:
+    plan = study.spec["placebo"]
+    unit = plan.get("unit") or study.analysis.get("cluster") or "row"
+    return f"Arms reshuffled by {unit}" + (
+        f" within {plan['within']}." if "within" in plan else "."
+    )

@@ -1,0 +1,18 @@
+"""Set each printed entry beside ours, and give a verdict."""
+
+from pathlib import Path
+
+from polece import files
+from polece.audit.run import audit
+from polece.replication.jobs import run
+from polece.replication.study import read_yaml
+
+
+def main(published: Path, paper: Path, table: Path, summary: Path) -> None:
+    rows, record = audit(files.read_records(published), read_yaml(paper))
+    files.write_all(
+        {table: files.csv_text(files.columns_of(rows)), summary: files.json_text(record)}
+    )
+
+
+run(main)

@@ -1,0 +1,16 @@
+"""Write one LaTeX document that holds every table and figure."""
+
+from pathlib import Path
+
+from polece import files
+from polece.exhibits.document import document
+from polece.replication.jobs import run
+
+
+def main(tables: list[str], figures: list[str], captions: list[str], out: Path) -> None:
+    files.write(
+        out, document(out.parent.as_posix(), tables, dict(zip(figures, captions, strict=True)))
+    )
+
+
+run(main)

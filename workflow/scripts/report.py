@@ -1,0 +1,15 @@
+"""Write the referee's page."""
+
+from pathlib import Path
+
+from polece import files
+from polece.audit.report import render
+from polece.replication.jobs import run
+from polece.replication.study import read_yaml
+
+
+def main(paper: Path, out: Path) -> None:
+    files.write(out, render(read_yaml(paper)))
+
+
+run(main)
