@@ -1,4 +1,4 @@
-"""Replicate "Policy Learning with Confidence". `snakemake --list-target-rules` lists the targets."""
+# Replicate "Policy Learning with Confidence". `snakemake --list-target-rules` lists the targets.
 
 from snakemake.utils import min_version
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from polece.errors import InputError, listing
-from polece.inputs.trials import Sample, find_label
+from polece.inputs.labels import find_label
+from polece.inputs.trials import Sample
 from polece.problem import Problem, Support, estimate_name
 from polece.scoring.resampling import prepare_resampling
 from polece.scoring.scores import Scores, estimate, fit_scores

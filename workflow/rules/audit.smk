@@ -1,4 +1,4 @@
-"""The audit, the report and the manifest. The verdict comes last, so a failure leaves the report."""
+# The audit, the report and the manifest. The verdict comes last, so a failure leaves the report.
 
 
 rule compare:
@@ -56,7 +56,12 @@ rule manifest:
     input:
         sources=tracked_inputs,
         raw=raw_files,
-        outputs=[*target_files(PAPER_STUDIES), *rules.compare.output, *rules.gather_exhibits.output, *rules.write_report.output],
+        outputs=[
+            *target_files(PAPER_STUDIES),
+            *rules.compare.output,
+            *rules.gather_exhibits.output,
+            *rules.write_report.output,
+        ],
         code=code("manifest"),
     output:
         "results/manifest.json",

@@ -1,4 +1,4 @@
-"""Coverage and robustness. Neither is part of the default run."""
+# Coverage and robustness. Neither is part of the default run.
 
 
 rule coverage_part:
@@ -86,11 +86,15 @@ rule robustness:
     """How firm each conclusion is: one table and one figure."""
     input:
         variants=expand("results/{study}/variants.csv", study=VARIED),
-        panels=expand("results/{study}/{name}", study=VARIED, name=["selection.json", "policies.csv"]),
+        panels=expand(
+            "results/{study}/{name}", study=VARIED, name=["selection.json", "policies.csv"]
+        ),
         code=code("robustness"),
     output:
         rows="results/robustness.csv",
-        exhibit=expand("paper_figures/robustness.{suffix}", suffix=["tex", "md", "csv", "pdf", "png"]),
+        exhibit=expand(
+            "paper_figures/robustness.{suffix}", suffix=["tex", "md", "csv", "pdf", "png"]
+        ),
     log:
         "logs/robustness.log",
     conda:

@@ -1,4 +1,4 @@
-"""Checks the configuration, and holds the functions that the rules use to name their files."""
+# Checks the configuration, and holds the functions that the rules use to name their files.
 
 import fcntl
 import json
@@ -29,11 +29,15 @@ RESTORED = [name for name in ARCHIVED if DATA[name] is None]
 SCORED = [name for name in STUDIES if name not in RESTORED]
 EXHIBITS = config["tables"] | config["figures"]
 PAPER_STUDIES = list(dict.fromkeys(name for item in EXHIBITS.values() for name in item["studies"]))
-SIMULATION_TABLES = [name for name in config["tables"] if EXHIBITS[name].get("shows") == "simulations"]
+SIMULATION_TABLES = [
+    name for name in config["tables"] if EXHIBITS[name].get("shows") == "simulations"
+]
 TARGETS = {name: [name] for name in STUDIES} | config["groups"]
 PLACEBOS = [name for name, study in STUDIES.items() if "placebo" in study.spec]
 VARIED = [name for name in dict.fromkeys([*PAPER_STUDIES, *STUDIES]) if STUDIES[name].variants]
-AUDIT_FILES = [f"results/{name}" for name in ("audit.csv", "report.html", "manifest.json", "verdict.txt")]
+AUDIT_FILES = [
+    f"results/{name}" for name in ("audit.csv", "report.html", "manifest.json", "verdict.txt")
+]
 ENVIRONMENT = os.path.abspath("environment.yml")
 
 # One BLAS thread a job: cores are not fought over, and no sum depends on their number.
@@ -102,7 +106,9 @@ def simulation_draws(wildcards):
 
 def simulation_parts(wildcards):
     parts = spans(simulation_draws(wildcards), config["simulation_draws_per_job"])
-    return [f"results/{wildcards.study}/parts/simulation_{part}.json" for part in parts if parts[1:]]
+    return [
+        f"results/{wildcards.study}/parts/simulation_{part}.json" for part in parts if parts[1:]
+    ]
 
 
 def exhibit_setting(key, default=None):

@@ -1,4 +1,4 @@
-"""From data files to estimates."""
+# From data files to estimates.
 
 
 rule ingest:
@@ -97,9 +97,9 @@ rule download:
         code=code("download"),
     log:
         "logs/download.log",
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
     threads: 1
     resources:
         mem_mb=1000,
@@ -117,7 +117,11 @@ rule download:
 rule archive:
     """Rewrite the archived estimates from the raw files."""
     input:
-        estimates=[f"results/{name}/estimates.json" for name in PAPER_STUDIES if "file" in STUDIES[name].data],
+        estimates=[
+            f"results/{name}/estimates.json"
+            for name in PAPER_STUDIES
+            if "file" in STUDIES[name].data
+        ],
         code=code("archive"),
     log:
         "logs/archive.log",

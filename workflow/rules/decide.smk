@@ -1,4 +1,4 @@
-"""From estimates to choices."""
+# From estimates to choices.
 
 
 rule critical_value:
@@ -27,8 +27,7 @@ rule critical_value:
     shell:
         "python {input.code[0]} --estimates {input.estimates:q} --out {output:q}"
         " --alpha {params.alpha} --seed {params.seed} --method {params.method}"
-        " --draws {params.draws}"
-        " --tolerance {params.tolerance} 2>&1 | tee {log:q}"
+        " --draws {params.draws} --tolerance {params.tolerance} 2>&1 | tee {log:q}"
 
 
 rule select:

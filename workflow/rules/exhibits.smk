@@ -1,4 +1,4 @@
-"""Tables and figures."""
+# Tables and figures.
 
 
 rule study_exhibits:
@@ -32,9 +32,9 @@ rule table:
         exhibit_inputs,
         code=code("table"),
     output:
-        "paper_figures/{exhibit}.tex",
-        "paper_figures/{exhibit}.md",
-        report("paper_figures/{exhibit}.csv", caption="../captions/exhibit.rst", category="Tables"),
+        tex="paper_figures/{exhibit}.tex",
+        md="paper_figures/{exhibit}.md",
+        csv=report("paper_figures/{exhibit}.csv", caption="../captions/exhibit.rst", category="Tables"),
     log:
         "logs/{exhibit}.table.log",
     wildcard_constraints:
@@ -53,7 +53,7 @@ rule table:
         "table {wildcards.exhibit}"
     shell:
         "python {input.code[0]} --studies {params.studies} --shows {params.shows}"
-        " --caption {params.caption:q} --out {output[0]:q} 2>&1 | tee {log:q}"
+        " --caption {params.caption:q} --out {output.tex:q} 2>&1 | tee {log:q}"
 
 
 rule figure:
@@ -62,8 +62,8 @@ rule figure:
         exhibit_inputs,
         code=code("figure"),
     output:
-        "paper_figures/{exhibit}.pdf",
-        report("paper_figures/{exhibit}.png", caption="../captions/exhibit.rst", category="Figures"),
+        pdf="paper_figures/{exhibit}.pdf",
+        png=report("paper_figures/{exhibit}.png", caption="../captions/exhibit.rst", category="Figures"),
     log:
         "logs/{exhibit}.figure.log",
     wildcard_constraints:
@@ -80,7 +80,7 @@ rule figure:
     message:
         "figure {wildcards.exhibit}"
     shell:
-        "python {input.code[0]} --studies {params.studies} --out {output[0]:q}"
+        "python {input.code[0]} --studies {params.studies} --out {output.pdf:q}"
         " 2>&1 | tee {log:q}"
 
 

@@ -1,4 +1,4 @@
-"""The calibrated simulations. The split into jobs changes no digit."""
+# The calibrated simulations. The split into jobs changes no digit.
 
 
 rule simulate_part:

@@ -14,7 +14,8 @@ from polece.replication.panels import RESULTS, named_study
 
 def audit(published: Sequence[Json], paper: Json) -> tuple[list[Json], Json]:
     """The rows of the audit, and its summary. `paper` says what is known of the paper's run."""
-    judged, evidence, sources, alpha = {}, {}, {}, paper["alpha"]
+    judged: dict[int, Json] = {}
+    evidence, sources, alpha = {}, {}, paper["alpha"]
     for name in dict.fromkeys(entry["study"] for entry in published):
         study, folder = named_study(name), RESULTS / name
         decision = load_decision(folder / "estimates.json", folder / "critical_value.json")
@@ -24,7 +25,7 @@ def audit(published: Sequence[Json], paper: Json) -> tuple[list[Json], Json]:
         )
         own = {at: entry for at, entry in enumerate(published) if entry["study"] == name}
         if alpha != paper["alpha"]:
-            reason = f"the audit does not apply: the paper has alpha = {paper['alpha']} and this run {alpha}"
+            reason = f"the audit does not apply: the paper's alpha is {paper['alpha']}"
             skipped = {"reproduced": None, "verdict": "not applicable", "reason": reason}
             judged |= {at: entry | skipped for at, entry in own.items()}
             continue

@@ -13,6 +13,7 @@ from polece.core.estimates import Estimates
 from polece.core.frontier import penalty_grid
 from polece.core.limits import ShareLimits
 from polece.core.policies import Policy
+from polece.core.splitting import fast_lengths
 from polece.progress import progress
 
 
@@ -95,7 +96,9 @@ class Allocations:
         if settings.method == "auto" and self._has_closed_form:
             return critical.independent_simplex(programs, settings.alpha)
 
+        lengths = fast_lengths(self.cone, settings.tolerance / 20)
+
         def paired(normals: Floats) -> Floats:
-            return self.cone.lengths(np.vstack([normals, -normals])).reshape(2, -1).T
+            return lengths(np.vstack([normals, -normals])).reshape(2, -1).T
 
         return critical.radial_bootstrap(paired, programs, settings)

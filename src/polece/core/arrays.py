@@ -19,6 +19,7 @@ class Purpose(IntEnum):
     COVERAGE = 3
     SMALL_SAMPLE = 4
     AUDIT = 5
+    TUNING = 6
 
 
 def stream(seed: int, purpose: Purpose, number: int = 0) -> np.random.Generator:

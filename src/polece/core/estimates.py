@@ -39,7 +39,7 @@ class Estimates:
         """The standard error of `weights @ values`."""
         if self.covariance is None:
             return float(np.linalg.norm(weights * self.std_errors))
-        return float(np.sqrt(max(weights @ self.covariance @ weights, 0)))
+        return float(np.sqrt(np.maximum(weights @ self.covariance @ weights, 0)))
 
     @cached_property
     def spectrum(self) -> tuple[Floats, Floats]:

@@ -91,7 +91,7 @@ class FiniteClass:
         risky = self.members[member_risks(self.estimates, self.members) > 0]
         used, positions = np.unique(risky, return_inverse=True)
         estimates, risky = self.estimates.subset(used), positions.reshape(risky.shape)
-        independent = estimates.covariance is None and risky.shape[1] == 1
+        independent = estimates.covariance is None and self.members.shape[1] == 1
         if not len(risky) or (settings.method == "auto" and (independent or len(risky) == 1)):
             return critical.independent_menu(max(len(risky), 1), settings.alpha)
         paired = _largest_errors if independent else _largest_errors_of(estimates, risky)

@@ -12,7 +12,7 @@ _PRIOR_PIECES = 4  # the weight of the common scale in an estimate's own
 
 @dataclass(frozen=True, eq=False)
 class Resampling:
-    """A piece is the rows that one cluster has in one cell and arm. Pieces are in estimate order."""
+    """A piece is the rows that one cluster has in one cell and arm. They are sorted by estimate."""
 
     covariance: Floats  # of the estimates, corrected for leverage
     remainder: Floats  # the part of it that does not come from an estimate's own pieces
@@ -50,7 +50,7 @@ class Resampling:
         squares = np.bincount(
             self.estimate, (self.direct + self.indirect) ** 2, len(self.covariance)
         )
-        return self.with_baseline(self.moment(2) * squares, np.add)
+        return self.with_baseline(np.asarray(self.moment(2) * squares), np.add)
 
 
 def dealer(pieces: Resampling) -> Callable[[Ints], tuple[Floats, Floats]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from polece.core.arrays import Floats, Ints
 from polece.scoring.trial import Trial
@@ -18,11 +19,11 @@ class Replication:
     baseline: int | None = None  # the arm over which gains are measured
 
 
-def _trial(outcome: Floats, arm: Ints, **given: Ints | Floats) -> Trial:
+def _trial(outcome: ArrayLike, arm: Ints, /, **given: ArrayLike) -> Trial:
     rows, none = len(arm), np.zeros(len(arm), dtype=np.intp)
     weights = np.asarray(given.get("weights", np.ones(rows)), dtype=float)
     return Trial(
-        outcome=outcome.astype(float),
+        outcome=np.asarray(outcome, dtype=float),
         arm=arm,
         arms=int(arm.max()) + 1,
         cell=np.asarray(given.get("cell", none), dtype=np.intp),
@@ -73,13 +74,13 @@ def unequal_arms(random: Generator) -> Replication:
 
 
 def unequal_skewed_arms(random: Generator) -> Replication:
-    """6 arms of 10 to 160; exponential costs whose mean and s.d. are twice as high in the smallest."""
+    """6 arms of 10 to 160; exponential costs whose mean falls from 2 to 1 as arms grow."""
     arm, means = _arms(10, 15, 25, 40, 80, 160), np.geomspace(2, 1, 6)
     return Replication(_trial(random.exponential(means[arm]), arm), means, minimize=True)
 
 
 def few_clusters(random: Generator) -> Replication:
-    """6 arms of 3 to 12 clusters; log-normal cluster sizes; intra-cluster correlation 0.2 to 0.5."""
+    """6 arms of 3 to 12 clusters; log-normal sizes; intra-cluster correlation 0.2 to 0.5."""
     cluster_arm, means = _arms(3, 4, 5, 6, 8, 12), np.linspace(0, 0.5, 6)
     cluster = _arms(*np.ceil(20 * _lognormal(random, len(cluster_arm), 0.8)).astype(int))
     shocks = random.normal(means[cluster_arm], np.linspace(1, 0.5, 6)[cluster_arm])
@@ -88,7 +89,7 @@ def few_clusters(random: Generator) -> Replication:
 
 
 def many_clustered_arms(random: Generator) -> Replication:
-    """30 arms of 2 to 16 clusters of 5; 10 strata; log-normal weights; left-skewed cluster shocks."""
+    """30 arms of 2 to 16 clusters of 5; 10 strata; log-normal weights; left-skewed shocks."""
     cluster_arm, means = (
         _arms(*np.repeat([2, 3, 4, 6, 10, 16], 5)),
         np.tile(np.linspace(0, 1, 5), 6),
@@ -102,7 +103,7 @@ def many_clustered_arms(random: Generator) -> Replication:
 
 
 def cell_rules(random: Generator) -> Replication:
-    """3 arms, 4 cells of 10% to 40%, 240 units; the best arm differs by cell; left-skewed outcome."""
+    """3 arms, 4 cells of 10% to 40%, 240 units; the best arm varies; left-skewed outcome."""
     shares = np.array([0.1, 0.2, 0.3, 0.4])
     means = np.array([[0, 0.6, 0.2], [0.5, 0, 0.3], [0.2, 0.4, 0.8], [0.6, 0.5, 0.4]])
     cell, arm = random.choice(4, 240, p=shares), random.permutation(_arms(80, 80, 80))

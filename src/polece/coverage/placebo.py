@@ -28,6 +28,6 @@ def reshuffle(trial: Trial, unit: Ints, within: Ints, random: Generator) -> Tria
 def placebo(
     trial: Trial, unit: Ints, within: Ints, minimize: bool, baseline: int | None, random: Generator
 ) -> Replication:
-    levels = np.bincount(trial.cell, trial.weights * trial.outcome).repeat(trial.arms)
+    levels = np.bincount(trial.cell, trial.weights * trial.outcome).astype(float).repeat(trial.arms)
     truth = levels if baseline is None else np.zeros_like(levels)
     return Replication(reshuffle(trial, unit, within, random), truth, minimize, baseline)

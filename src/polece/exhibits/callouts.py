@@ -49,7 +49,7 @@ def place(axes: Axes, callouts: Sequence[Callout]) -> None:
         text = axes.text(
             0, 0, callout.text, color=callout.colour, size=8.5, ha="center", va="center"
         )
-        half = text.get_window_extent().size / 2
+        half = np.array(text.get_window_extent().size) / 2
         point = axes.transData.transform(callout.point)
         anchors = point + gaps[:, None] * directions
         centres = anchors + half * np.clip(3 * directions, -1, 1)

@@ -32,14 +32,14 @@ def frontier_figure(panels: Sequence[Panel]) -> Figure:
         FigureCanvasAgg(figure)
         margins = {"left": 0.11, "right": 0.98, "bottom": 1 / height, "top": 1 - 0.35 / height}
         grid = figure.subplots(len(panels), squeeze=False, gridspec_kw=margins | {"hspace": 0.3})
-        legend = {}
+        legend: dict[str, Any] = {}
         for letter, axes, panel in zip(ascii_lowercase, grid[:, 0], panels, strict=False):
             draw_frontier(axes, panel)
             axes.set_title((f"({letter}) " if panels[1:] else "") + panel.heading)
             handles, names = axes.get_legend_handles_labels()
             legend |= dict(zip(names, handles, strict=True))
         columns = len(legend) if len(legend) <= 5 else (len(legend) + 1) // 2
-        figure.legend(legend.values(), legend, loc="lower center", ncols=columns)
+        figure.legend(list(legend.values()), list(legend), loc="lower center", ncols=columns)
     return figure
 
 

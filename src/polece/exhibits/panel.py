@@ -29,7 +29,7 @@ class Panel:
         rules = self.selection["rules"]
         names = RULES | {"risk_aware": f"k = {self.selection['penalty'] or 0:g}"}
         named = {name: rules[rule] for rule, name in names.items() if rule in rules}
-        return named | self.selection.get("benchmarks", {})
+        return named | dict(self.selection.get("benchmarks", {}))
 
     @property
     def risk_name(self) -> str:

@@ -96,7 +96,7 @@ def simulation_table(caption: str, studies: Mapping[str, Sequence[Json]]) -> Gri
         for record, values in zip(records, found, strict=True):
             cells = [fixed(value, 2) for value in values]
             bold = frozenset(at + 1 for at, cell in enumerate(cells) if cell == best[at])
-            rows.append(Row([RULES.get(record["rule"], record["rule"]), *cells], bold))
+            rows.append(Row([RULES.get(record["rule"]) or record["rule"], *cells], bold))
         sections.append(Section(heading, rows))
     draws = int(next(iter(studies.values()))[0]["draws"])
     note = (

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -112,7 +113,8 @@ def _parquet(content: bytes, name: str) -> Table:
 
 
 def _stata(content: bytes, name: str) -> Table:
-    with pd.read_stata(io.BytesIO(content), iterator=True, convert_categoricals=False) as reader:
+    reader: Any = pd.read_stata(io.BytesIO(content), iterator=True, convert_categoricals=False)
+    with reader:
         frame = reader.read()
         sets = reader.value_labels()
         # pandas has no public way to tell which column uses which set of labels.

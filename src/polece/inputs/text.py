@@ -82,15 +82,19 @@ def _layout(text: str, name: str, wanted: Sequence[str]) -> tuple[str, int]:
     return max(found, key=itemgetter(0))[1:]
 
 
+def _has_row_names(width: int, rows: list[list[str]]) -> bool:
+    """R writes no header above its row names. They are distinct, and no delimiter ends a row."""
+    wider = all(len(row) == width + 1 for row in rows)
+    return wider and len({row[0] for row in rows}) == len(rows) and any(row[-1] for row in rows)
+
+
 def read_text(text: str, name: str, wanted: Sequence[str], everything: bool) -> Table:
     delimiter, position = _layout(text, name, wanted)
     rows = islice(_rows(text, delimiter), position, None)
     header = [clean(cell) for cell in next(rows)[1]]
     head = list(islice(rows, _HEAD))
-    if head and all(len(row) == len(header) + 1 for _, row in head):
-        # R writes no name above its row names. They are distinct, unlike most first columns.
-        if len({row[0] for _, row in head}) == len(head) and any(row[-1] for _, row in head):
-            header = ["", *header] if delimiter != "," else header
+    if delimiter != "," and _has_row_names(len(header), [row for _, row in head]):
+        header = ["", *header]
     while len(header) > 1 and not header[-1]:
         header.pop()
 

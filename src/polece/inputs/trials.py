@@ -1,6 +1,6 @@
 """From a table and the roles of its columns to the arrays of a trial."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,7 +71,7 @@ def _read(table: Table, roles: Roles) -> dict[tuple[str, str], Floats | Labels]:
         return np.where(codes < 0, np.nan, codes)
 
     known = roles.known_propensity if isinstance(roles.known_propensity, str) else None
-    readers = {
+    readers: dict[str, tuple[Names, Callable[[str], Floats | Labels]]] = {
         "outcome": (roles.outcome, table.numbers),
         "arm": (roles.arm, table.labels),
         "by": (roles.by, table.labels),

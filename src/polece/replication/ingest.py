@@ -57,7 +57,7 @@ def _prepare(study: Study, content: bytes, name: str) -> tuple[Columns, Json]:
     steps.append({"step": "complete" if study.is_trial else "usable estimate", "rows": len(rows)})
 
     sample: Columns = {}
-    levels = {}
+    levels: dict[str, list[str]] = {}
     for column in needed:
         found, shown = _typed(study, table, column)
         if isinstance(found, Labels):

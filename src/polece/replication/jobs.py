@@ -16,7 +16,7 @@ def run(main: Callable[..., None]) -> None:
         parser.add_argument(
             f"--{name.replace('_', '-')}",
             type=next(iter(get_args(kind)), kind),
-            nargs="*" if get_origin(kind) is list else "?" if optional else None,  # type: ignore[arg-type]
+            nargs="*" if get_origin(kind) is list else "?" if optional else None,
             required=not optional,
             default=parameter.default if optional else None,
         )

@@ -22,10 +22,10 @@ def _members(archive: zipfile.ZipFile, name: str) -> list[str]:
 
 
 def locate(study: Study, raw_folder: Path) -> Path | None:
-    """The study's data file, or the zip that holds it. A broken one is found too, and fails later."""
+    """The study's data file, or the zip that holds it. A broken one counts, and fails later."""
     if "path" in study.data:
         return Path(study.data["path"])
-    name = study.data["file"]
+    name: str = study.data["file"]
     if os.path.lexists(raw_folder / name):
         return raw_folder / name
     inside = sorted(raw_folder.rglob("*"))
@@ -77,7 +77,8 @@ def mismatch(study: Study, content: bytes, where: object) -> str:
         cause = f"is cut off or is another file: it has {len(content):,} of {expected:,} bytes"
     else:
         cause = "was altered or is another file"
-    return f"{where} {cause}; its checksum (sha256 {hashlib.sha256(content).hexdigest()}) is not a known one"
+    checksum = hashlib.sha256(content).hexdigest()
+    return f"{where} {cause}; its checksum (sha256 {checksum}) is not a known one"
 
 
 def download(study: Study, raw_folder: Path, mirror: str | None = None) -> Path:

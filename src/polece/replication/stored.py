@@ -49,7 +49,7 @@ def read_record(path: Path) -> Json:
 
 
 def problem_of(record: Json) -> Problem:
-    stored = {
+    stored: Json = {
         key: tuple(item) if isinstance(item, list) else item
         for key, item in record["problem"].items()
     }

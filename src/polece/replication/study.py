@@ -107,7 +107,7 @@ def check_against(schema_path: Path, record: object, where: object) -> None:
     schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
     error = jsonschema.exceptions.best_match(
         jsonschema.Draft202012Validator(schema).iter_errors(record)
-    )  # type: ignore[arg-type]
+    )
     if error is None:
         return
     place = f"{where}" + (f" at {error.json_path[2:]}" if error.path else "")

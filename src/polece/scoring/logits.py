@@ -50,7 +50,7 @@ def multinomial(design: Floats, weights: Floats) -> Floats:
     present = weights.sum(axis=0) > 0
     chances = np.zeros_like(weights)
     if present.sum() == 1:
-        return chances + present
+        return np.asarray(chances + present)
     model = _WeightedLogit(weights[:, present], design, hasconst=True)
     start = np.zeros((present.sum() - 1) * design.shape[1])
     options = {"disp": False, "skip_hessian": True, "maxiter": 200}

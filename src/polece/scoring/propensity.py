@@ -44,7 +44,8 @@ def fit_propensities(trial: Trial, estimator: Estimator, fold: Ints) -> Propensi
     received = chances[pattern, trial.arm]
     if not np.all(received > 0):
         raise InputError("the propensity model gives a row no chance of its own arm; use 'shares'")
-    return Propensities(received, np.bincount(pattern, trial.weights) @ (chances < RARE * shares))
+    uncovered = np.bincount(pattern, trial.weights) @ (chances < RARE * shares)
+    return Propensities(received, np.asarray(uncovered))
 
 
 def _by_pattern(trial: Trial, model: str) -> tuple[Ints, Floats]:

@@ -89,7 +89,7 @@ def estimate(
             if baseline is not None:
                 block -= block[:, [baseline]]
             block *= weights[:, None]
-            yield by_cluster(trial, rows, cluster, block), np.bincount(cluster, weights)
+            yield by_cluster(trial, rows, cluster, block), np.asarray(np.bincount(cluster, weights))
 
     values = np.sum([block.sum(axis=0) for block, _ in sums()], axis=0)
     covariance, largest = np.zeros((len(values), len(values))), np.zeros(len(values))
