@@ -41,12 +41,9 @@ AUDIT_FILES = [
 ENVIRONMENT = os.path.abspath("environment.yml")
 
 # One BLAS thread a job: cores are not fought over, and no sum depends on their number.
-THREADS = "OMP_NUM_THREADS OPENBLAS_NUM_THREADS MKL_NUM_THREADS VECLIB_MAXIMUM_THREADS".split()
-shell.prefix(
-    "set -euo pipefail; "
-    f"export PYTHONPATH=src PYTHONUTF8=1 {' '.join(name + '=1' for name in THREADS)}; "
-    "python() {{ " + shlex.quote(sys.executable) + ' "$@"; }}; '
-)
+THREADS = "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1"
+PYTHON = 'python() {{ %s "$@"; }}' % shlex.quote(sys.executable)
+shell.prefix(f"set -euo pipefail; export PYTHONPATH=src PYTHONUTF8=1 {THREADS}; {PYTHON}; ")
 
 
 wildcard_constraints:

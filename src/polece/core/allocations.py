@@ -1,5 +1,6 @@
 """The class of budget allocations: shares on the simplex, within limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,6 +42,15 @@ class Allocations:
         shares[np.lexsort((risks, -values))[0]] = 1
         return self.policy(shares)
 
+    @cached_property
+    def _cone_program(self) -> Callable[[Floats, float], Floats] | None:
+        """For a nearly singular covariance, where shares from a projection lose digits."""
+        if self.estimates.covariance is None or self.estimates.spectrum[0][0] > 1e-6:
+            return None
+        from polece.core.reference import cone_program
+
+        return cone_program(self.estimates, self.limits)
+
     def options(self) -> tuple[Floats, Floats]:
         return self.estimates.values, self.estimates.std_errors
 
@@ -48,14 +58,23 @@ class Allocations:
         return Policy(shares, float(shares @ self.estimates.values), self.estimates.risk(shares))
 
     def best(self, penalty: float) -> Policy:
+        boldest = self._boldest
+        if penalty * boldest.risk == 0:
+            return boldest
+        if self._cone_program:
+            scaled = self._cone_program(self.estimates.values - boldest.value, penalty)
+        else:
+            scaled = self._by_hurdle(penalty)
+        if not scaled.sum() > 0:
+            return boldest
+        found = self.policy(self.limits.tidy(scaled / scaled.sum()))
+        return found if found.bound(penalty) > boldest.bound(penalty) else boldest
+
+    def _by_hurdle(self, penalty: float) -> Floats:
         """The highest bound is the hurdle at which the best ratio of excess to risk is k."""
         from scipy.optimize import brentq
 
-        boldest = self._boldest
-        margin = penalty * boldest.risk
-        if margin == 0:
-            return boldest
-        excess = self.estimates.values - boldest.value
+        excess, margin = self.estimates.values - self._boldest.value, penalty * self._boldest.risk
 
         def surplus(drop: float) -> float:
             return self._tangent(excess + drop * margin)[0] - penalty
@@ -63,12 +82,7 @@ class Allocations:
         drop = 1.0
         if surplus(drop) > 0:
             drop = 0.0 if surplus(0) >= 0 else brentq(surplus, 0, 1, xtol=1e-15, rtol=1e-14)
-        # One step beyond the root keeps a riskless optimum, whose ratio jumps there, in view.
-        scaled = self._tangent(excess + (drop + 1e-12) * margin)[1]
-        if not scaled.sum() > 0:
-            return boldest
-        found = self.policy(self.limits.tidy(scaled / scaled.sum()))
-        return found if found.bound(penalty) > boldest.bound(penalty) else boldest
+        return self._tangent(excess + drop * margin)[1]
 
     def _tangent(self, excess: Floats) -> tuple[float, Floats]:
         """The highest ratio of excess return to risk, and scaled shares that attain it."""

@@ -1,0 +1,107 @@
+import dataclasses
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import random_covariance, simulated_trial
+from matplotlib.figure import Figure
+
+import polece
+
+VALUES = pd.Series({"bold": 2.0, "safe": 1.5, "poor": 1.0})
+ERRORS = pd.Series({"poor": 0.1, "bold": 1.0, "safe": 0.1})
+
+
+def test_series_are_matched_by_label_and_the_record_has_the_promised_shape():
+    result = polece.select(VALUES, ERRORS, penalty=0.1, control="poor")
+    record = json.loads(json.dumps(result.to_dict()))
+    assert (record["format"], record["alpha"], record["warnings"]) == (1, 0.05, [])
+    assert record["critical_value"] == pytest.approx(2.1212, abs=1e-4)
+    assert record["rules"]["polece"] == {
+        "policy": "safe",
+        "value": 1.5,
+        "std_error": 0.1,
+        "bound": pytest.approx(1.28788),
+    }
+    assert record["rules"]["risk_aware"] == record["rules"]["ewm"]
+    assert (result.ewm.policy, result.control.value) == ("bold", 1)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.alpha = 0.1
+
+
+def test_a_covariance_frame_is_matched_by_label():
+    matrix = pd.DataFrame(random_covariance(3), VALUES.index, VALUES.index)
+    shuffled = matrix.iloc[[2, 0, 1], [1, 2, 0]]
+    assert polece.allocate(VALUES, covariance=shuffled) == polece.allocate(
+        VALUES, covariance=matrix.to_numpy()
+    )
+
+
+def test_bounds_and_budgets_bind():
+    groups = {"safe": "g", "poor": "g"}
+    result = polece.allocate(
+        VALUES, ERRORS, min_share={"poor": 0.2}, groups=groups, budgets={"g": 0.7}
+    )
+    assert result.polece.policy == pytest.approx({"bold": 0.3, "safe": 0.5, "poor": 0.2})
+    assert result.to_frame().bound.isna().all()  # no program may take the whole budget
+    with pytest.raises(polece.InputError, match="within the bounds"):
+        result.evaluate("safe")
+
+
+def test_the_path_runs_from_bold_to_safe():
+    result = polece.select(VALUES, ERRORS)
+    assert list(result.path(penalties=[0, 0.5, 0.6]).policy) == ["bold", "bold", "safe"]
+    assert (
+        result.path(alphas=[0.1]).bound[0] == polece.select(VALUES, ERRORS, alpha=0.1).polece.bound
+    )
+    assert list(result.frontier().policy) == ["safe", "bold"]
+
+
+def test_the_summary_states_the_guarantee_and_its_direction():
+    for minimize, words in (
+        (False, "maximised: with 95%.* at least 1.288"),
+        (True, "minimised.* at most 1.212"),
+    ):
+        summary = " ".join(polece.select(VALUES, ERRORS, minimize=minimize).summary().split())
+        assert pd.Series(summary).str.contains(words).item()
+
+
+def test_plot_draws_on_given_axes():
+    figure = Figure()
+    assert polece.select(VALUES, ERRORS).plot(figure.subplots()) is figure
+    assert "PoLeCe: safe" in [text.get_text() for text in figure.axes[0].texts]
+
+
+def test_more_than_100_000_policies():
+    data = simulated_trial(6_000).assign(cell=np.arange(6_000) % 11)
+    result = polece.trial(data, outcome="y", arm="arm", by="cell", draws=2_000)
+    assert result.to_dict()["options"] == 3**11
+    assert set(result.ewm.policy.values()) == {"c"}
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"std_errors": [1, -1, 1]}, "'safe' has a negative standard error"),
+        ({"std_errors": [1, 1]}, "must be 3 numbers"),
+        ({"std_errors": ERRORS.rename({"poor": "pour"})}, "absent: 'poor'"),
+        ({"std_errors": [0, 0, np.nan]}, "every option was left out"),
+        ({"std_errors": None}, "either standard errors or a covariance"),
+        ({"std_errors": None, "covariance": 2 - np.eye(3)}, "not positive semi-definite"),
+        ({"std_errors": None, "covariance": np.tril(np.ones((3, 3)))}, "not symmetric"),
+        ({"labels": ["a", "b", "a"]}, "repeat: 'a'"),
+        ({"alpha": 0}, "alpha must be"),
+        ({"alpha": 0.51}, "alpha must be"),
+        ({"alpha": np.nan}, "alpha must be"),
+        ({"seed": -1}, "seed"),
+        ({"penalty": -1}, "penalty"),
+        ({"min_share": 0.4}, "infeasible bounds"),
+        ({"max_share": 0.3}, "infeasible bounds"),
+        ({"groups": ["g", "g", "h"], "budgets": {"g": 0.3, "h": 0.3}}, "infeasible bounds"),
+        ({"groups": ["g", "g", "h"], "budgets": {"k": 0.3}}, "no group 'k'"),
+    ],
+)
+def test_bad_input_names_its_cause(options, cause):
+    with pytest.raises(polece.InputError, match=cause):
+        polece.allocate(VALUES, **({"std_errors": ERRORS} | options))

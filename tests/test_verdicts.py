@@ -1,0 +1,57 @@
+import pytest
+
+from polece.audit.quantities import Quantity
+from polece.audit.verdicts import UNEXPLAINED, audited, judge
+
+EXPLANATIONS = [
+    {"summary": "Shifted", "studies": ["s"], "test": "label_of_previous_arm"},
+    {
+        "summary": "Swapped",
+        "studies": ["s"],
+        "test": "value_of_benchmark",
+        "rule": "control",
+        "benchmark": "B",
+    },
+]
+
+
+@pytest.mark.parametrize(
+    ("printed", "ours", "verdict"),
+    [
+        ("1.17", Quantity(1.1668), "match"),
+        ("1.170", Quantity(1.1668), "differs"),
+        ("100", Quantity(103.4, noise=1), "noise"),
+        ("100", Quantity(103.6, noise=1), "differs"),
+        ("100", Quantity(float("nan"), noise=1), "differs"),
+        ("Choice", Quantity("Control"), "differs"),
+        ("1", None, "differs"),
+    ],
+)
+def test_the_rule(printed, ours, verdict):
+    assert judge(printed, ours)[0] == verdict
+
+
+@pytest.mark.parametrize(
+    ("study", "quantity", "printed", "reason"),
+    [
+        ("s", "policy", "b", "Shifted"),
+        ("s", "policy", "a", UNEXPLAINED),
+        ("other", "policy", "b", UNEXPLAINED),
+        ("s", "value", "4.0", "Swapped"),
+        ("s", "value", "5.0", UNEXPLAINED),
+    ],
+)
+def test_an_explanation_must_hold_in_the_numbers(study, quantity, printed, reason):
+    ours = {
+        ("control", "policy", ""): Quantity("c"),
+        ("control", "value", ""): Quantity(6),
+        ("B", "value", ""): Quantity(4),
+    }
+    entry = {
+        "study": study,
+        "rule": "control",
+        "quantity": quantity,
+        "item": "",
+        "printed": printed,
+    }
+    assert audited(entry, ours, ("a", "b", "c"), EXPLANATIONS)["reason"].startswith(reason)

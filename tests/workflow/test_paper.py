@@ -1,0 +1,186 @@
+"""Whole runs, from the raw files and from the archive, in folders with a space in their path."""
+
+import hashlib
+import shutil
+
+import pandas as pd
+import pytest
+from helpers import ROOT, TRIALS, contents, copy_project, edit, raw_folder, read_json, snakemake
+
+from polece.replication.setup import AGREEMENT
+
+pytestmark = pytest.mark.xdist_group("paper")
+POT, BOX = "Health Pot", "Safe Box"
+# From separate implementations: the critical value, then each rule's policy, value and error.
+REFERENCE = {
+    "haryana_shots": (
+        3.190,
+        ("trusted info hub, low flat, no reminder", 10.23089, 1.14511),
+        ("info hub, low slope, high SMS", 9.205484, 0.438437),
+        ("no info, no incentive, no reminder", 6.744514, 1.15728),
+    ),
+    "haryana_shots_per_dollar": (
+        3.196,
+        ("trusted info hub, no incentive, low SMS", 0.04533723, 0.000942093),
+        ("trusted info hub, no incentive, low SMS", 0.04533723, 0.000942093),
+        ("no info, no incentive, no reminder", 0.04235855, 0.000987132),
+    ),
+    "rosca": (
+        3.199,
+        ([POT, POT, POT, BOX], 890.3288, 245.808),
+        ([POT, POT, BOX, POT], 587.022, 68.7881),
+        (["Control"] * 4, 299.2258, 50.5724),
+    ),
+    "rickshaw": (
+        2.732,
+        (["Control", "Control", "Choice", "Choice"], 0.903792, 0.0171966),
+        (["Control", "Incentive", "Choice", "Choice"], 0.9028059, 0.0163624),
+        (["Control"] * 4, 0.8908667, 0.0180472),
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def archived(tmp_path_factory):
+    project = copy_project(tmp_path_factory.mktemp("archived") / "a project")
+    return project, snakemake(project)
+
+
+@pytest.fixture(scope="module")
+def from_raw(archived, tmp_path_factory):
+    """The archived run's folder, run again after the raw files have arrived."""
+    project = tmp_path_factory.mktemp("raw") / "a project"
+    raw = raw_folder()
+    shutil.copytree(archived[0], project)
+    shutil.copytree(raw, project / "data/raw", copy_function=shutil.copyfile)
+    return project, snakemake(project, "all", "robustness")
+
+
+def test_without_raw_files_the_run_says_so(archived):
+    project, output = archived
+    assert "rosca: from archived estimates" in output
+    assert "snakemake download" in output
+    assert read_json(project / "results/rosca/selection.json")["source"] == "archived"
+    assert "started from archived estimates" in (project / "results/report.html").read_text("utf-8")
+    assert len(contents(project / "paper_figures")) == 6 * 3 + 3 * 2 + 1
+
+
+def test_a_second_run_does_nothing_and_the_workflow_lints(archived):
+    assert "Nothing to be done" in snakemake(archived[0])
+    assert "Congratulations" in snakemake(archived[0], "--lint")
+
+
+@pytest.mark.parametrize(
+    ("study", "critical", "value", "bound", "program", "share"),
+    [
+        (
+            "mvpf_adult",
+            3.186256,
+            1.166808,
+            1.037885,
+            "Job Training Partnership Act, Adults",
+            0.0272,
+        ),
+        ("mvpf_youth", 2.899480, 1.640306, 0.759054, "Head Start Impact Study", 0.5129),
+    ],
+)
+def test_allocations_agree_with_the_reference(
+    archived, study, critical, value, bound, program, share
+):
+    record = read_json(archived[0] / f"results/{study}/selection.json")
+    found = record["rules"]["polece"]
+    assert (record["critical_value"], found["value"], found["bound"]) == pytest.approx(
+        (critical, value, bound), abs=1e-6
+    )
+    assert (found["policy"][program], record["source"]) == (pytest.approx(share, abs=1e-4), "table")
+
+
+def test_the_audit_explains_all_that_differs(archived):
+    audit = pd.read_csv(archived[0] / "results/audit.csv", dtype=str)
+    pd.testing.assert_frame_equal(
+        audit.iloc[:, :6], pd.read_csv(ROOT / "data/published.csv", dtype=str)
+    )
+    assert list(audit.columns[6:]) == ["reproduced", "verdict", "reason"]
+    differs = audit[audit.verdict == "differs"]
+    assert (len(audit), len(differs)) == (138, 16)
+    assert differs.reason.str.startswith("The Haryana").all()
+    control = read_json(archived[0] / "results/audit.json")["evidence"]["haryana_shots"][2]
+    assert control["named"]["raw_mean"] == pytest.approx(7.32, abs=0.005)
+
+
+def test_the_manifest_has_true_checksums(archived):
+    manifest = read_json(archived[0] / "results/manifest.json")
+    assert {"paper_figures/figure3.pdf", "results/report.html"} <= set(manifest["outputs"])
+    for name, checksum in (manifest["inputs"] | manifest["outputs"]).items():
+        assert hashlib.sha256((archived[0] / name).read_bytes()).hexdigest() == checksum
+
+
+@pytest.mark.parametrize("study", TRIALS)
+def test_trials_agree_with_the_reference(from_raw, study):
+    record = read_json(from_raw[0] / f"results/{study}/selection.json")
+    critical, *rules = REFERENCE[study]
+    assert (record["source"], record["critical_value"]) == (
+        "raw",
+        pytest.approx(critical, abs=0.02),
+    )
+    for rule, (policy, *numbers) in zip(("ewm", "polece", "control"), rules, strict=True):
+        found = record["rules"][rule]
+        assert policy == (
+            found["policy"] if isinstance(policy, str) else list(found["policy"].values())
+        )
+        assert [found["value"], found["std_error"]] == pytest.approx(numbers, rel=1e-4)
+
+
+@pytest.mark.parametrize("study", TRIALS)
+def test_the_archive_is_not_stale(from_raw, study):
+    ours, archive = (
+        read_json(from_raw[0] / path)
+        for path in (f"results/{study}/estimates.json", f"data/archive/{study}.json")
+    )
+    assert ours["archive_difference"] <= AGREEMENT, "run `snakemake archive`"
+    for record in ours, archive:
+        record["problem"] |= {
+            "estimates": None,
+            "support": record["problem"]["support"]["clusters"],
+        }
+    assert ours["problem"] == archive["problem"]
+    assert ours["provenance"]["specification"] == archive["provenance"]["specification"]
+
+
+def test_raw_and_archived_runs_give_the_same_tables(archived, from_raw):
+    for table in (archived[0] / "paper_figures").glob("table*"):
+        assert table.read_bytes() == (from_raw[0] / "paper_figures" / table.name).read_bytes()
+
+
+def test_ingestion_counts_rows(from_raw):
+    for study, rows in ("rosca", [833, 771, 691, 691]), ("rickshaw", [5342, 5032, 3435, 229, 222]):
+        assert [
+            step["rows"]
+            for step in read_json(from_raw[0] / f"results/{study}/ingest.json")["steps"]
+        ] == rows
+
+
+def test_robustness(from_raw):
+    found = pd.read_csv(from_raw[0] / "results/robustness.csv", index_col=["study", "variant"])
+    assert set(found.status) == {"run"}
+    assert found.bound["haryana_shots", "Small-sample bound"] >= 6.0
+    assert found.bound["haryana_shots_per_dollar", "Small-sample bound"] >= 0.039
+    assert found.value["rosca", "Clustered by ROSCA"] == pytest.approx(563.387, rel=1e-5)
+    assert found.same_choice["rosca", "Clustered by ROSCA"] == 0
+
+
+def test_a_change_to_scoring_fails_the_run_after_the_report_is_written(from_raw, tmp_path):
+    project = shutil.copytree(from_raw[0], tmp_path / "changed")
+    edit(project / "src/polece/scoring/scores.py", "+= residuals /", "+= 0.9 * residuals /")
+    assert "with no recorded explanation" in snakemake(project, fails=True)
+    audit = (
+        pd.read_csv(project / "results/audit.csv")
+        .set_index(["study", "rule", "quantity"])
+        .sort_index()
+    )
+    assert audit.verdict["rosca", "ewm", "value"].item() == "differs"
+    report = (project / "results/report.html").read_text("utf-8")
+    assert "Entries that differ with no recorded explanation" in report
+    assert "DIFFER from the archived" in report
+    assert "Clustered by ROSCA" in report  # robustness had been run
+    assert not (project / "results/verdict.txt").exists()
