@@ -51,9 +51,9 @@ def _calibrated_tail(
     alike = [np.flatnonzero(freedom == each) for each in levels]
     deal, count = dealer(pieces), len(pieces.estimate)
     draws = settings.draws or int(np.clip(_BUDGET // count, _FEWEST_DRAWS, DRAWS))
-    parts, smallest = blocks(draws, 50_000 // max(count, len(members))), []
-    for number, part in enumerate(progress(parts, "Small-sample bootstrap")):
-        random = stream(settings.seed, Purpose.SMALL_SAMPLE, number)
+    parts, smallest = blocks(draws, 12_000 // max(count, len(members))), []
+    random = stream(settings.seed, Purpose.SMALL_SAMPLE)
+    for part in progress(parts, "Small-sample bootstrap"):
         errors, variances = deal(random.integers(count, size=(count, part.stop - part.start)))
         errors += loadings @ random.standard_normal(errors.shape)
         summed = errors[members].sum(axis=1)
