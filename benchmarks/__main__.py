@@ -1,0 +1,29 @@
+"""Print a Markdown table. Name some groups to run just those."""
+
+import os
+import platform
+import sys
+
+from benchmarks import allocations, peers, processes, scale
+from benchmarks.timing import Skipped
+
+GROUPS = {
+    "allocations": allocations.critical_values,
+    "menus": peers.confidence_sets,
+    "scores": peers.double_ml,
+    "rows": scale.many_rows,
+    "rules": scale.many_rules,
+    "pipeline": processes.pipeline,
+    "startup": processes.startup,
+}
+
+if unknown := set(sys.argv[1:]) - set(GROUPS):
+    sys.exit(f"no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+print("| Work | polece | Against | Ratio | Check |\n|:--|--:|--:|--:|:--|")
+for name in sys.argv[1:] or GROUPS:
+    try:
+        for row in GROUPS[name]():
+            print("|", " | ".join(row), "|", flush=True)
+    except Skipped as reason:
+        print(f"| {name} | | | | not run: {reason} |")

@@ -1,0 +1,73 @@
+"""Against multiple-inference and DoubleML."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+import polece
+from benchmarks.timing import ROOT, Row, agree, compared, data_file, timed
+from polece.core.critical import Settings
+from polece.core.finite import FiniteClass
+from polece.replication.stored import load_problem
+
+BAND_DRAWS = 2_000
+
+
+def _confidence_set(work: str, study: str) -> Row:
+    from multiple_inference.confidence_set import ConfidenceSet
+
+    policies = load_problem(ROOT / f"data/archive/{study}.json").policies
+    assert isinstance(policies, FiniteClass)
+    # The peer's band is two-sided, so its 95% critical value is nearly our 97.5% one.
+    settings, estimates, members = Settings(alpha=0.025), policies.estimates, policies.members
+    ours, found = timed(lambda: FiniteClass(estimates, members).critical_value(settings))
+    draws = round(0.05 * 0.95 / (2 * found.density * found.monte_carlo_error) ** 2)
+
+    picks = np.eye(len(estimates))[members].sum(axis=1)
+    covariance = picks @ estimates.dense_covariance() @ picks.T
+
+    def peer() -> float:
+        fitted = ConfidenceSet(policies.values, covariance, random_state=1).fit(n_samples=draws)
+        return float((policies.values[0] - fitted.conf_int(0.05)[0, 0]) / policies.risks[0])
+
+    with warnings.catch_warnings(action="ignore"):
+        theirs, value = timed(peer)
+    agree(value - found.value, 4 * 2**0.5 * found.monte_carlo_error, "critical values differ")
+    return compared(work, ours, theirs, f"{found.value:.3f} and {value:.3f}")
+
+
+def confidence_sets() -> Iterator[Row]:
+    yield _confidence_set("75 correlated arms, against `ConfidenceSet`", "haryana_shots")
+    yield _confidence_set("625 cell rules, against `ConfidenceSet`", "rosca")
+
+
+def double_ml() -> Iterator[Row]:
+    from doubleml import DoubleMLAPOS, DoubleMLData
+    from sklearn.linear_model import LinearRegression, LogisticRegression
+
+    data = pd.read_csv(data_file("POLECE_OTHER_DIR", "penn_jae.dat"), sep=r"\s+")
+    names = ["female", "black", "othrace", "dep", "agelt35", "agegt54", "durable", "lusd", "husd"]
+
+    def own(**more: int) -> polece.Result:
+        return polece.trial(data, outcome="inuidur1", arm="tg", covariates=names, folds=5, **more)
+
+    def peer() -> DoubleMLAPOS:
+        np.random.seed(1)  # noqa: NPY002 (the peer draws from the global state)
+        frame = DoubleMLData(data, "inuidur1", "tg", names)
+        learners = LinearRegression(), LogisticRegression(max_iter=1_000)
+        return DoubleMLAPOS(frame, *learners, treatment_levels=list(range(7)), n_folds=5).fit()
+
+    ours, result = timed(own)
+    with warnings.catch_warnings(action="ignore"):
+        fitting, model = timed(peer)
+        banding, _ = timed(lambda: model.bootstrap(n_rep_boot=BAND_DRAWS).confint(joint=True))
+    table = result.to_frame()
+    gap = float(np.abs((table.value - model.coef) / table.std_error).max())
+    ratio = float(np.abs(table.std_error / model.se - 1).max())
+    agree(gap, 0.5, "estimates differ, in standard errors,")
+    agree(ratio, 0.05, "standard errors differ")
+    check = f"estimates within {gap:.2f} s.e., errors within {ratio:.1%}"
+    yield compared("Scores and band, against `DoubleMLAPOS`", ours, fitting + banding, check)
+    yield compared("The same, against its scores alone", ours, fitting, "")

@@ -1,0 +1,89 @@
+"""What separate processes cost: the whole pipeline, and the command's start."""
+
+import json
+import os
+import resource
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.timing import ROOT, Row, agree, data_file, seconds, timed
+
+_IN_ONE_PROCESS = """
+import json, runpy, sys
+for sys.argv in json.load(sys.stdin):
+    runpy.run_path(sys.argv[0], run_name="__main__")
+"""
+# Appended to the scratch copy of a module that every job imports, to list the jobs in order.
+_RECORD = """
+import json
+with open("jobs.jsonl", "a") as log:
+    log.write(json.dumps(sys.argv) + "\\n")
+"""
+
+
+def _python(*arguments: str, folder: Path = ROOT, given: str = "") -> None:
+    environment = os.environ | {"PYTHONPATH": "src"}
+    command = [sys.executable, *arguments]
+    subprocess.run(
+        command,
+        cwd=folder,
+        env=environment,
+        input=given,
+        text=True,
+        capture_output=True,
+        check=True,
+    )
+
+
+def _results(folder: Path) -> dict[Path, bytes]:
+    files = [*folder.glob("results/**/*.*"), *folder.glob("paper_figures/*")]
+    return {path: path.read_bytes() for path in files}
+
+
+def pipeline() -> Iterator[Row]:
+    """A clean run, then the very same jobs one after another in a single process."""
+    raw = data_file("POLECE_RAW_DIR", "HARP_ROSCA_final.dta").parent
+    os.environ["POLECE_RAW_DIR"] = str(raw)
+    with TemporaryDirectory() as scratch:
+        project = Path(scratch)
+        for name in ("src", "workflow", "config", "profiles", "data"):
+            shutil.copytree(ROOT / name, project / name, ignore=shutil.ignore_patterns("raw"))
+        for name in ("Snakefile", "environment.yml"):
+            shutil.copy(ROOT / name, project)
+        with (project / "src/polece/replication/jobs.py").open("a") as jobs:
+            jobs.write(_RECORD)
+        whole, _ = timed(partial(_python, "-m", "snakemake", "--cores", "8", folder=project), 1)
+        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+        first = _results(project)
+        recorded = list(map(json.loads, (project / "jobs.jsonl").read_text().splitlines()))
+        replay = partial(_python, "-c", _IN_ONE_PROCESS, folder=project, given=json.dumps(recorded))
+        single, _ = timed(replay, 1)
+        agree(
+            sum(first[path] != body for path, body in _results(project).items()), 0, "files differ"
+        )
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    work = f"The pipeline from raw data ({len(recorded)} jobs), against one process"
+    check = f"same bytes; largest job {megabytes:.0f} MB"
+    yield work, seconds(whole), seconds(single), f"{whole / single:.1f}×", check
+
+
+def startup() -> Iterator[Row]:
+    pandas, _ = timed(partial(_python, "-c", "import pandas"), 7)
+    allocate = "allocate data/mvpf.csv --label program --value mvpf --se std_error"
+    for work, arguments in {
+        "`polece --help`": "--help",
+        "`polece allocate`, 14 programs": allocate,
+    }.items():
+        time, _ = timed(partial(_python, "-m", "polece", *arguments.split()), 7)
+        yield (
+            f"{work}, against `import pandas`",
+            seconds(time),
+            seconds(pandas),
+            f"{time / pandas:.1f}×",
+            "",
+        )
