@@ -86,7 +86,8 @@ def test_a_wheel_works_outside_the_checkout_without_the_workflows_packages(tmp_p
         wheel.extractall(tmp_path / "site")
     program = (
         "import sys; sys.modules.update(dict.fromkeys(['snakemake', 'yaml', 'jinja2', 'pooch']));"
-        "from importlib.metadata import distribution; import polece; assert 'site' in polece.__file__;"
+        "from importlib.metadata import distribution;"
+        "import os, polece; assert polece.__file__.startswith(os.environ['PYTHONPATH']);"
         "sys.exit(distribution('polece').entry_points['polece'].load()())"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}

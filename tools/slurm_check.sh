@@ -52,7 +52,12 @@ MinJobAge=3600
 NodeName=$node NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=4000
 PartitionName=main Nodes=$node Default=YES State=UP
 END
-mkdir "$scratch/state" "$scratch/spool"
+mkdir "$scratch/state" "$scratch/spool" "$scratch/bin"
+
+# Snakemake's plugin clears the SLURM_ variables, but srun must find this configuration in a job.
+printf '#!/bin/sh\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$scratch/bin/srun"
+chmod +x "$scratch/bin/srun"
+PATH="$scratch/bin:$PATH"
 
 mungekey --create --keyfile "$scratch/munge.key"
 munged --foreground --force --key-file "$scratch/munge.key" --socket "$scratch/munge.socket" \

@@ -88,6 +88,8 @@ def test_missing_values_are_counted(allocate, marker):
         ("name,value,se,se\na,1,1,2\n", "2 columns named 'se'"),
         (CLEAN.replace("None", "1.1"), "repeat: '1.1'"),
         (CLEAN.replace("None", ""), "row 4 of table.csv has no label"),
+        (CLEAN.replace("Café", "Прививки").encode("cp1251"), "--encoding"),
+        (CLEAN.encode() + "Thé,1,1\n".encode("cp1252"), "mixes encodings"),
         (bytes(range(256)), "table.csv is not"),
     ],
 )
@@ -99,6 +101,15 @@ def test_a_stated_decimal_mark_settles_doubt(allocate):
     for mark, value in (",", 1.234), (".", 1234):
         found = allocate("name\tvalue\tse\na\t1,234\t1\n", "--se", "se", "--decimal", mark)
         assert found["rules"]["ewm"]["value"] == value
+
+
+def test_a_stated_encoding_settles_doubt(allocate):
+    text = CLEAN.replace("Café", "Прививки")
+    assert allocate(text.encode("cp1251"), "--se", "se", "--encoding", "cp1251") == allocate(text)
+
+
+def test_a_total_row_draws_a_warning(allocate):
+    assert "'Total' counts as an option" in allocate(f"{CLEAN}Total,2122,415.5\n")["warnings"][0]
 
 
 def test_unusable_and_skewed_intervals(allocate):
@@ -120,10 +131,11 @@ def test_a_covariance_file_is_matched_by_label(allocate, tmp_path):
         (matrix, True),
         (matrix.iloc[::-1, [1, 3, 0, 2]], True),
         (matrix.iloc[::-1, ::-1], False),
+        (matrix.assign(label=labels).iloc[::-1], False),
     ):
         frame.to_csv(path, index=index)
         found.append(allocate(CLEAN, "--covariance", path))
-    assert found[0] == found[1] == found[2]
+    assert found[0] == found[1] == found[2] == found[3]
     assert found[0]["rules"]["ewm"]["std_error"] == pytest.approx(matrix.iloc[0, 0] ** 0.5)
     matrix.drop(index="None").to_csv(path)
     assert "'None'" in allocate(CLEAN, "--covariance", path, fails=True)

@@ -16,7 +16,9 @@ from polece.inputs.numbers import parse
 
 def clean(text: str) -> str:
     """Text without the differences that a reader cannot see."""
-    return unicodedata.normalize("NFC", " ".join(re.sub("[\ufeff\u200b]", "", text).split()))
+    return unicodedata.normalize(
+        "NFC", " ".join(re.sub("[\ufeff\u200b\x00-\x08\x1b]", "", text).split())
+    )
 
 
 def label_of(value: object) -> str:

@@ -100,15 +100,17 @@ def _skew_warning(
 
 
 def _read_covariance(path: Location, labels: list[str], dialect: Dialect | None) -> pd.DataFrame:
-    """Labels head the columns and, optionally, fill the first column."""
+    """Labels head the columns and, unless the rows are in the same order, fill one more."""
     table = read_table(path, labels, replace(dialect or Dialect(), sheet=None), everything=True)
-    first = str(table.frame.columns[0])
-    if fold(first) in map(fold, labels) or len(table) == table.frame.shape[1]:
+    wanted = set(map(fold, labels))
+    others = [str(name) for name in table.frame.columns if fold(name) not in wanted]
+    if len(table) == table.frame.shape[1]:
         rows = unique_labels(table.frame.columns)
-        if len(rows) != len(table):
-            raise InputError(f"{table.name} has {len(table)} rows and {len(rows)} columns")
+    elif others:
+        named = max(others, key=lambda name: len(wanted & set(map(fold, table.labels(name).names))))
+        rows = row_labels(table, named)
     else:
-        rows = row_labels(table, first)
+        raise InputError(f"{table.name} has {len(table)} rows and {table.frame.shape[1]} columns")
     where = {row: at for at, row in enumerate(rows)}
     order = [
         where[label] if label in where else find_label(label, rows, "row", table.name)

@@ -150,8 +150,14 @@ def left_out_warning(programs: Programs) -> tuple[str, ...]:
     return (f"Left out {len(programs.faults)} of {total}: {causes}.",) if by_fault else ()
 
 
+def _total_warning(programs: Programs) -> list[str]:
+    last = programs.labels[programs.kept[-1]]
+    is_total = last.casefold().rstrip(":") in ("total", "totals", "grand total", "sum", "average")
+    return [f"{last!r} counts as an option; if it sums up the others, delete it."] * is_total
+
+
 def menu_problem(programs: Programs, minimize: bool, control: object = None) -> Problem:
-    warnings = (*left_out_warning(programs), *programs.warnings)
+    warnings = (*left_out_warning(programs), *programs.warnings, *_total_warning(programs))
     kept = programs.kept
     estimates = Estimates(programs.values[kept], programs.std_errors[kept])
     if max(np.abs(estimates.values).max(), estimates.std_errors.max()) > 1e100:

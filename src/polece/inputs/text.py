@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
@@ -17,6 +18,8 @@ from polece.inputs.table import Table
 
 _DELIMITERS = ",;\t| "
 _HEAD = 200  # rows examined for the layout
+# A run of non-ASCII letters, or a UTF-8 accent in a file that is not all UTF-8.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -41,6 +44,12 @@ def decode(content: bytes, name: str, encoding: str | None) -> str:
             continue
         if "\0" in text:
             raise InputError(f"{name} is not a text, Excel, Stata or Parquet file")
+        if not stated and codec == "cp1252" and (odd := _NOT_WESTERN.search(content)):
+            line = content.count(b"\n", 0, odd.start()) + 1
+            raise InputError(
+                f"line {line:,} of {name} is in an unknown code page, or the file mixes "
+                "encodings; save it as UTF-8, or name the encoding with --encoding"
+            )
         return text
     raise InputError(f"{name} is not {stated or 'UTF-8 or cp1252'} text; name it with --encoding")
 
