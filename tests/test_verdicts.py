@@ -55,3 +55,11 @@ def test_an_explanation_must_hold_in_the_numbers(study, quantity, printed, reaso
         "printed": printed,
     }
     assert audited(entry, ours, ("a", "b", "c"), EXPLANATIONS)["reason"].startswith(reason)
+
+
+def test_a_share_printed_as_0_is_read_to_two_decimals():
+    entry = {"study": "s", "rule": "ewm", "quantity": "share", "item": "a", "printed": "0"}
+    for share, verdict in (0.004, "match"), (0.3, "differs"):
+        assert (
+            audited(entry, {("ewm", "share", "a"): Quantity(share)}, (), [])["verdict"] == verdict
+        )

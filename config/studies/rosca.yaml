@@ -36,7 +36,7 @@ trial:
 
 display:
   digits: 0
-  notes: ["HSA is the health savings account."]
+  notes: ["The other arms are a lockbox and a health savings account."]
 
 placebo:
   unit: id_harp_rosca

@@ -37,6 +37,12 @@ def judge(printed: str, ours: Quantity | None) -> tuple[str, str]:
     )
 
 
+def _in_full(entry: Json) -> str:
+    """Among shares with two decimals, the paper prints 0 and 1 bare; they get no more room."""
+    printed: str = entry["printed"]
+    return f"{printed}.00" if entry["quantity"] == "share" and "." not in printed else printed
+
+
 def explain(
     entry: Json, ours: Mapping[Key, Quantity], options: Sequence[str], explanation: Json
 ) -> str | None:
@@ -61,7 +67,7 @@ def audited(
     entry: Json, ours: Mapping[Key, Quantity], options: Sequence[str], explanations: Sequence[Json]
 ) -> Json:
     found = ours.get((entry["rule"], entry["quantity"], entry["item"]))
-    verdict, reason = judge(entry["printed"], found)
+    verdict, reason = judge(_in_full(entry), found)
     if verdict == "differs":
         said = ((item["summary"], explain(entry, ours, options, item)) for item in explanations)
         reason = next(

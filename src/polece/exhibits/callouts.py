@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from polece.core.arrays import Floats
 
-_GAPS = (8, 13, 20, 30, 44, 62, 85)  # pixels between a point and its label
+_GAPS = (9.5, 14, 20, 30, 44, 62, 85)  # pixels between a point and its label
 _ANGLES = np.radians([0, 90, 180, 270, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 290, 250])
 
 

@@ -18,6 +18,7 @@ def document(folder: str, tables: Sequence[str], figures: Mapping[str, str]) -> 
         r"\usepackage[margin=1in]{geometry}",
         r"\usepackage{booktabs,graphicx}",
         rf"\makeatletter\def\input@path{{{{{folder}/}}}}\makeatother",
+        rf"\graphicspath{{{{{folder}/}}}}",
         r"\begin{document}",
         r"\begin{center}\Large Policy Learning with Confidence\\",
         r"\normalsize Exhibits of an independent replication\end{center}",
