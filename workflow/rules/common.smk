@@ -212,7 +212,9 @@ def hold_lock():
 
 
 def say_sources():
-    involved = {job.wildcards.study for job in workflow.dag.jobs if job.name in ("score", "restore")}
+    involved = {
+        job.wildcards.study for job in workflow.dag.jobs if job.name in ("score", "restore")
+    }
     audited = any(job.name == "verdict" for job in workflow.dag.jobs)
     names = [name for name in STUDIES if name in involved]
     print(closing_lines(names, RAW, audited), file=sys.stderr)

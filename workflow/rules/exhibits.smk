@@ -34,7 +34,9 @@ rule table:
     output:
         tex="paper_figures/{exhibit}.tex",
         md="paper_figures/{exhibit}.md",
-        csv=report("paper_figures/{exhibit}.csv", caption="../captions/exhibit.rst", category="Tables"),
+        csv=report(
+            "paper_figures/{exhibit}.csv", caption="../captions/exhibit.rst", category="Tables"
+        ),
     log:
         "logs/{exhibit}.table.log",
     wildcard_constraints:
@@ -63,7 +65,9 @@ rule figure:
         code=code("figure"),
     output:
         pdf="paper_figures/{exhibit}.pdf",
-        png=report("paper_figures/{exhibit}.png", caption="../captions/exhibit.rst", category="Figures"),
+        png=report(
+            "paper_figures/{exhibit}.png", caption="../captions/exhibit.rst", category="Figures"
+        ),
     log:
         "logs/{exhibit}.figure.log",
     wildcard_constraints:
