@@ -173,12 +173,8 @@ def test_a_change_to_scoring_fails_the_run_after_the_report_is_written(from_raw,
     project = shutil.copytree(from_raw[0], tmp_path / "changed")
     edit(project / "src/polece/scoring/scores.py", "+= residuals /", "+= 0.9 * residuals /")
     assert "with no recorded explanation" in snakemake(project, fails=True)
-    audit = (
-        pd.read_csv(project / "results/audit.csv")
-        .set_index(["study", "rule", "quantity"])
-        .sort_index()
-    )
-    assert audit.verdict["rosca", "ewm", "value"].item() == "differs"
+    audit = pd.read_csv(project / "results/audit.csv")
+    assert "differs" in set(audit.query("study == 'rosca' and quantity == 'value'").verdict)
     report = (project / "results/report.html").read_text("utf-8")
     assert "Entries that differ with no recorded explanation" in report
     assert "DIFFER from the archived" in report

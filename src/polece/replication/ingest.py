@@ -56,27 +56,34 @@ def _prepare(study: Study, content: bytes, name: str) -> tuple[Columns, Json]:
     rows, warnings = _usable_rows(study, table)
     steps.append({"step": "complete" if study.is_trial else "usable estimate", "rows": len(rows)})
 
-    sample: Columns = {}
-    levels: dict[str, list[str]] = {}
-    for column in needed:
-        found, shown = _typed(study, table, column)
-        if isinstance(found, Labels):
-            sample[column] = [
-                found.names[code] if code >= 0 else None for code in found.codes[rows]
-            ]
-            levels |= {column: list(found.names)} if shown else {}
-        else:
-            sample[column] = found[rows].tolist()
+    sample, levels = _sample(study, table, rows, needed)
+    main = Study(study.name, study.spec | {"variants": {}, "placebo": {}})
     record = {
         "source": "raw" if study.is_trial else "table",
         "file": name,
         "sha256": hashlib.sha256(content).hexdigest(),
-        "sample_checksum": _checksum(study, sample),
+        "sample_checksum": _checksum(_sample(main, table, rows, columns_used(main))[0]),
         "steps": steps,
         "warnings": list(warnings),
         "levels": levels,
     }
     return sample, record
+
+
+def _sample(study: Study, table: Table, rows: Ints, columns: list[str]) -> tuple[Columns, Columns]:
+    """The columns' entries, and the order of the labels in those where it matters."""
+    sample: Columns = {}
+    levels: Columns = {}
+    for column in columns:
+        found, ordered = _typed(study, table, column)
+        if isinstance(found, Labels):
+            sample[column] = [
+                found.names[code] if code >= 0 else None for code in found.codes[rows]
+            ]
+            levels |= {column: list(found.names)} if ordered else {}
+        else:
+            sample[column] = found[rows].tolist()
+    return sample, levels
 
 
 def _usable_rows(study: Study, table: Table) -> tuple[Ints, tuple[str, ...]]:
@@ -102,15 +109,14 @@ def _typed(study: Study, table: Table, column: str) -> tuple[Any, bool]:
     return table.labels(column, [""] if plays("label") else None), plays("arm", "by")
 
 
-def _checksum(study: Study, sample: Columns) -> str:
-    """Of the main analysis's columns, in any row order and to single precision."""
-    names = options(Roles, study).columns if study.is_trial else sample
+def _checksum(sample: Columns) -> str:
+    """The same in any row order, and for numbers that agree to single precision."""
     lines = sorted(
         "|".join(
             np.float32(cell).tobytes().hex() if isinstance(cell, float) else str(cell)
             for cell in row
         )
-        for row in zip(*(sample[name] for name in names), strict=True)
+        for row in zip(*sample.values(), strict=True)
     )
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()
 
