@@ -22,7 +22,7 @@ def _confidence_set(work: str, study: str) -> Row:
     assert isinstance(policies, FiniteClass)
     # The peer's band is two-sided, so its 95% critical value is nearly our 97.5% one.
     settings, estimates, members = Settings(alpha=0.025), policies.estimates, policies.members
-    ours, found = timed(lambda: FiniteClass(estimates, members).critical_value(settings))
+    ours, found = timed(lambda: FiniteClass(estimates, members).critical_value(settings), 7)
     draws = round(0.05 * 0.95 / (2 * found.density * found.monte_carlo_error) ** 2)
 
     picks = np.eye(len(estimates))[members].sum(axis=1)
@@ -33,7 +33,7 @@ def _confidence_set(work: str, study: str) -> Row:
         return float((policies.values[0] - fitted.conf_int(0.05)[0, 0]) / policies.risks[0])
 
     with warnings.catch_warnings(action="ignore"):
-        theirs, value = timed(peer)
+        theirs, value = timed(peer, 7)
     agree(value - found.value, 4 * 2**0.5 * found.monte_carlo_error, "critical values differ")
     return compared(work, ours, theirs, f"{found.value:.3f} and {value:.3f}")
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -18,11 +17,15 @@ import json, runpy, sys
 for sys.argv in json.load(sys.stdin):
     runpy.run_path(sys.argv[0], run_name="__main__")
 """
-# Appended to the scratch copy of a module that every job imports, to list the jobs in order.
+# Appended to the scratch copy of a module that every job imports, to list jobs and their memory.
 _RECORD = """
-import json
-with open("jobs.jsonl", "a") as log:
-    log.write(json.dumps(sys.argv) + "\\n")
+import atexit, json, resource
+
+@atexit.register
+def record():
+    with open("jobs.jsonl", "a") as log:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        log.write(json.dumps([sys.argv, peak]) + "\\n")
 """
 
 
@@ -58,15 +61,15 @@ def pipeline() -> Iterator[Row]:
         with (project / "src/polece/replication/jobs.py").open("a") as jobs:
             jobs.write(_RECORD)
         whole, _ = timed(partial(_python, "-m", "snakemake", "--cores", "8", folder=project), 1)
-        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
         first = _results(project)
-        recorded = list(map(json.loads, (project / "jobs.jsonl").read_text().splitlines()))
+        lines = (project / "jobs.jsonl").read_text().splitlines()
+        recorded, peaks = zip(*map(json.loads, lines), strict=True)
         replay = partial(_python, "-c", _IN_ONE_PROCESS, folder=project, given=json.dumps(recorded))
         single, _ = timed(replay, 1)
         agree(
             sum(first[path] != body for path, body in _results(project).items()), 0, "files differ"
         )
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = max(peaks) / (2**20 if sys.platform == "darwin" else 2**10)
     work = f"The pipeline from raw data ({len(recorded)} jobs), against one process"
     check = f"same bytes; largest job {megabytes:.0f} MB"
     yield work, seconds(whole), seconds(single), f"{whole / single:.1f}×", check

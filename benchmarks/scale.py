@@ -34,7 +34,7 @@ def many_rows() -> Iterator[Row]:
         partial(polece.trial, frame, outcome="primary_06", arm="treatment", **roles)
         for frame in (data, pd.concat(copies, ignore_index=True))
     ]
-    (small, first), (large, second) = (timed(run) for run in runs)
+    (small, first), (large, second) = (timed(run, 5) for run in runs)
     agree(
         second.polece.std_error * 10**0.5 / first.polece.std_error - 1, 1e-3, "scaled errors differ"
     )

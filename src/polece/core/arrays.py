@@ -31,3 +31,15 @@ def blocks(count: int, size: int) -> list[slice]:
     """Consecutive slices that cover `count` items, at most `size` (and at least one) each."""
     size = max(size, 1)
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def renumber(codes: Ints) -> tuple[Ints, Ints]:
+    """The distinct codes in order, and each entry's place among them: in linear time, if dense."""
+    if codes.max() > 16 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    present = np.zeros(codes.max() + 1, dtype=bool)
+    present[codes] = True
+    distinct = np.flatnonzero(present)
+    places = np.empty(len(present), dtype=np.int32)
+    places[distinct] = np.arange(len(distinct))
+    return distinct, places[codes].astype(np.intp)

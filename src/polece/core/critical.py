@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil, expm1, log1p, sqrt
+from math import ceil, expm1, log, log1p, sqrt
 from numbers import Integral, Real
 from statistics import NormalDist
 
@@ -20,7 +20,7 @@ PAPER_DRAWS = 10_000
 _BLOCK = 1_000
 _PILOT_BLOCKS = 2
 _MAX_BLOCKS = 2_000
-_BINS = 8_192
+_BINS = 2_048
 _NORMAL = NormalDist()
 
 
@@ -75,7 +75,8 @@ def _invert(tail: Callable[[float], float], alpha: float) -> tuple[float, float]
         above = point + 1
         while tail(above) > alpha:
             above *= 2
-        point = brentq(lambda level: tail(level) - alpha, point, above, xtol=1e-12)
+        # On a log scale the tail is nearly straight, so few steps are needed.
+        point = brentq(lambda level: log(tail(level) / alpha + 1e-300), point, above, xtol=1e-11)
     step = 1e-6
     return point, max((tail(point) - tail(point + step)) / step, 1e-300)
 
@@ -141,7 +142,7 @@ def radial_bootstrap(paired: Suprema, dimension: int, settings: Settings) -> Cri
 def _radial_quantile(reach: Floats, dimension: int, alpha: float) -> CriticalValue:
     from scipy.special import chdtrc
 
-    # Reach is at most 1. Fine bins cost about 1e-6 in accuracy and spare most chi-square calls.
+    # Reach is at most 1. Fine bins cost under 1e-4 in accuracy and spare most chi-square calls.
     bins = np.rint(np.clip(reach, 0, 1) * _BINS).astype(np.intp)
     counts = np.bincount(bins.ravel(), minlength=_BINS + 1)
     used = np.flatnonzero(counts[1:]) + 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polece.core.arrays import Bools, Floats, Ints
+from polece.core.arrays import Bools, Floats, Ints, renumber
 from polece.core.finite import check_size
 from polece.defaults import MAX_COEFFICIENTS, MAX_CORRELATED
 from polece.errors import InputError, SizeError, counted, listing
@@ -115,7 +115,7 @@ def combine(codes: Sequence[Ints], rows: int) -> Ints:
     """Number the combinations that occur, from 0, with the last column varying fastest."""
     combined = np.zeros(rows, dtype=np.intp)
     for column in codes:
-        combined = np.unique(combined * (column.max() + 1) + column, return_inverse=True)[1]
+        combined = renumber(combined * (column.max() + 1) + column)[1]
     return combined
 
 
@@ -138,9 +138,11 @@ def read_sample(table: Table, roles: Roles) -> Sample:
     arm, by = table.labels(roles.arm), labels("by")
     cell = combine([column.codes for column in by.values()], len(rows))
     _check_size(roles, len(arm.names), int(cell.max()) + 1)
+    examples = np.empty(cell.max() + 1, dtype=np.intp)
+    examples[cell] = np.arange(len(cell))
     cells = tuple(
         ", ".join(f"{name}={column.names[column.codes[row]]}" for name, column in by.items())
-        for row in (np.unique(cell, return_index=True)[1] if by else ())
+        for row in (examples if by else ())
     )
     (outcome,) = numbers("outcome")
     if np.abs(outcome).max() > 1e100:

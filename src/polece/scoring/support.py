@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polece.core.arrays import Floats, Ints
+from polece.core.arrays import Floats, Ints, renumber
 from polece.scoring.regression import Regression
 from polece.scoring.trial import Trial
 
@@ -11,7 +11,7 @@ def count_support(trial: Trial) -> tuple[Ints, Ints, dict[int, str]]:
     """The rows and clusters behind each estimate, and the fault of any that has one."""
     size = trial.cells * trial.arms
     units = np.bincount(trial.slot, minlength=size)
-    pairs, pair = np.unique(trial.cluster * size + trial.slot, return_inverse=True)
+    pairs, pair = renumber(trial.cluster * size + trial.slot)
     slot = pairs % size
     clusters = np.bincount(slot, minlength=size)
 
