@@ -58,44 +58,38 @@ class Allocations:
         return Policy(shares, float(shares @ self.estimates.values), self.estimates.risk(shares))
 
     def best(self, penalty: float) -> Policy:
-        boldest = self._boldest
-        if penalty * boldest.risk == 0:
-            return boldest
+        return self._improve(self._boldest, penalty)
+
+    def _improve(self, start: Policy, penalty: float) -> Policy:
+        """Dinkelbach's method: take the bound as a hurdle, and the best ratio over it, in turn."""
+        if penalty * self._boldest.risk == 0:
+            return self._boldest
         if self._cone_program:
-            scaled = self._cone_program(self.estimates.values - boldest.value, penalty)
-        else:
-            scaled = self._by_hurdle(penalty)
-        if not scaled.sum() > 0:
-            return boldest
-        found = self.policy(self.limits.tidy(scaled / scaled.sum()))
-        return found if found.bound(penalty) > boldest.bound(penalty) else boldest
+            solved = self._cone_program(self.estimates.values - start.value, penalty)
+            found = self.policy(self.limits.tidy(solved / solved.sum()))
+            return max(start, found, key=lambda policy: policy.bound(penalty))
+        for _ in range(100):
+            excess = self.estimates.values - start.value + penalty * start.risk
+            scaled = self._tangent(excess)
+            if not scaled.sum() > 0:
+                break
+            found = self.policy(self.limits.tidy(scaled / scaled.sum()))
+            gain = (excess @ found.weights - penalty * found.risk) / (penalty * start.risk)
+            start = found if gain > -1e-9 else start
+            if gain < 1e-12:
+                break
+        return start
 
-    def _by_hurdle(self, penalty: float) -> Floats:
-        """The highest bound is the hurdle at which the best ratio of excess to risk is k."""
-        from scipy.optimize import brentq
-
-        excess, margin = self.estimates.values - self._boldest.value, penalty * self._boldest.risk
-
-        def surplus(drop: float) -> float:
-            return self._tangent(excess + drop * margin)[0] - penalty
-
-        drop = 1.0
-        if surplus(drop) > 0:
-            drop = 0.0 if surplus(0) >= 0 else brentq(surplus, 0, 1, xtol=1e-15, rtol=1e-14)
-        return self._tangent(excess + drop * margin)[1]
-
-    def _tangent(self, excess: Floats) -> tuple[float, Floats]:
-        """The highest ratio of excess return to risk, and scaled shares that attain it."""
+    def _tangent(self, excess: Floats) -> Floats:
+        """Scaled shares with the highest ratio of excess return to risk."""
         if self._has_closed_form:
-            ratios = np.maximum(excess, 0) / self.estimates.std_errors
-            return float(np.linalg.norm(ratios)), ratios / self.estimates.std_errors
-        projection = self.cone.project(excess @ self.cone.to_shares)
-        return float(np.linalg.norm(projection)), self.cone.to_shares @ projection
+            return np.asarray(np.maximum(excess, 0) / self.estimates.std_errors**2)
+        return self.cone.to_shares @ self.cone.project(excess @ self.cone.to_shares)
 
     def frontier(self, critical_value: float) -> list[Policy]:
         points: list[Policy] = []
         for penalty in progress(penalty_grid(critical_value), "Frontier"):
-            point = self.best(penalty)
+            point = self._improve(points[-1] if points else self._boldest, penalty)
             if not points or np.abs(point.weights - points[-1].weights).max() > 1e-7:
                 points.append(point)
         return points

@@ -12,7 +12,7 @@ import numpy as np
 from polece.core.arrays import Floats, Purpose, blocks, stream
 from polece.core.cones import Cone
 
-_STEP_SIZES = 0.4, 0.15, 0.05, 0.015, 1.0
+_STEP_SIZES = 0.4, 1.0, 3.0, 8.0, 0.15, 0.05, 0.015
 _STRIDE = 4  # steps between checks
 _MOST_STRIDES = 100
 _RELAXATION = 1.8
