@@ -30,6 +30,19 @@ def test_series_are_matched_by_label_and_the_record_has_the_promised_shape():
         result.alpha = 0.1
 
 
+@pytest.mark.parametrize("index", [range(3), range(2, -1, -1), range(1, 4), [2, 0, 1]])
+def test_whole_numbers_are_labels_too(index):
+    values, errors = VALUES.set_axis(index), ERRORS[VALUES.index].set_axis(index)
+    covariance = pd.DataFrame(np.diag(errors**2), index, index)
+    for spread in (
+        {"std_errors": errors.sort_index()},
+        {"std_errors": errors.iloc[[1, 2, 0]]},
+        {"covariance": covariance.sort_index().iloc[:, [1, 2, 0]]},
+    ):
+        found = polece.select(values, **spread).polece
+        assert (found.policy, found.std_error) == (str(index[1]), pytest.approx(0.1))
+
+
 def test_a_covariance_frame_is_matched_by_label():
     matrix = pd.DataFrame(random_covariance(3), VALUES.index, VALUES.index)
     shuffled = matrix.iloc[[2, 0, 1], [1, 2, 0]]

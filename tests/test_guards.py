@@ -94,6 +94,7 @@ def test_weak_overlap_names_a_remedy():
         ({"gain": True}, "needs a control arm"),
         ({"known_propensity": "w"}, "at most 1"),
         ({"known_propensity": {"a": 0.5}}, "must be above 0"),
+        ({"strata": "x"}, "not separable from the strata"),
         ({"cluster": "arm"}, "no arm can be used"),
     ],
 )

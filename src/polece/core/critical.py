@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from math import ceil, expm1, log, log1p, sqrt
 from numbers import Integral, Real
 from statistics import NormalDist
@@ -18,7 +19,8 @@ Suprema = Callable[[Floats], Floats]
 
 PAPER_DRAWS = 10_000
 _BLOCK = 1_000
-_PILOT_BLOCKS = 2
+_TURNS = 8  # times that a vector of normals is used, rotated in between
+_PILOT_BLOCKS = 4
 _MAX_BLOCKS = 2_000
 _BINS = 2_048
 _NORMAL = NormalDist()
@@ -99,8 +101,15 @@ def independent_simplex(programs: int, alpha: float) -> CriticalValue:
     return CriticalValue(value, alpha, "exact", density)
 
 
-def _normals(dimension: int, seed: int, block: int) -> Floats:
-    return stream(seed, Purpose.CRITICAL_VALUE, block).standard_normal((_BLOCK, dimension))
+def _normals(dimension: int, seed: int, block: int, rows: int = _BLOCK) -> Floats:
+    return stream(seed, Purpose.CRITICAL_VALUE, block).standard_normal((rows, dimension))
+
+
+def _rotation(dimension: int) -> Floats:
+    """The orthonormal sine transform, with signs mixed so that no power of it is simple."""
+    steps = np.arange(1, dimension + 1)
+    sines = np.sin(np.outer(steps, steps) * np.pi / (dimension + 1)) * sqrt(2 / (dimension + 1))
+    return np.asarray(sines * stream(0, Purpose.TUNING).choice([-1, 1], dimension))
 
 
 def plain_bootstrap(suprema: Suprema, dimension: int, settings: Settings) -> CriticalValue:
@@ -123,15 +132,21 @@ def radial_bootstrap(paired: Suprema, dimension: int, settings: Settings) -> Cri
 
     The supremum is a chi-distributed radius times a function of direction, so a draw gives
     a whole tail probability, not a 0 or 1. `paired` returns two columns: the supremum for
-    each row and for its mirror image.
+    each row and for its mirror image. Rotating a direction is cheaper than drawing a new one;
+    the error is estimated from the groups of draws that share their normals.
     """
     wanted = ceil(settings.draws / (2 * _BLOCK)) if settings.draws else _PILOT_BLOCKS
+    rotation, radius = _rotation(dimension), sqrt(dimension)
+    turns = np.empty((_TURNS, _BLOCK // _TURNS, dimension))
     reaches: list[Floats] = []
     while True:
         for block in progress(range(len(reaches), wanted), "Critical value"):
-            normals = _normals(dimension, settings.seed, block)
-            radii = np.sqrt(np.einsum("ij,ij->i", normals, normals))
-            reaches.append(paired(normals) / radii[:, None])
+            normals = _normals(dimension, settings.seed, block, _BLOCK // _TURNS)
+            turns[0] = normals * (radius / np.linalg.norm(normals, axis=1, keepdims=True))
+            for before, after in pairwise(turns):
+                np.matmul(before, rotation, out=after)
+            suprema = paired(turns.reshape(_BLOCK, dimension)).reshape(_TURNS, -1, 2)
+            reaches.append(suprema.swapaxes(0, 1).reshape(-1, 2 * _TURNS) / radius)
         found = _radial_quantile(np.concatenate(reaches), dimension, settings.alpha)
         excess = found.monte_carlo_error / settings.tolerance
         if settings.draws or excess <= 1 or wanted >= _MAX_BLOCKS:
@@ -153,6 +168,6 @@ def _radial_quantile(reach: Floats, dimension: int, alpha: float) -> CriticalVal
     value, density = _invert(lambda level: float(counts[used] @ tails(level)) / bins.size, alpha)
     by_bin = np.zeros(_BINS + 1)
     by_bin[used] = tails(value)
-    pairs = (by_bin[bins[:, 0]] + by_bin[bins[:, 1]]) / 2
-    error = float(pairs.std(ddof=1)) / sqrt(len(pairs)) / density
+    groups = by_bin[bins].mean(axis=1)
+    error = float(groups.std(ddof=1)) / sqrt(len(groups)) / density
     return CriticalValue(value, alpha, "bootstrap", density, error, bins.size)

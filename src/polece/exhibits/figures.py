@@ -112,7 +112,7 @@ def _callouts(panel: Panel, options: Floats) -> list[Callout]:
             named[risk, value] = short(whole[0])
     callouts = [
         Callout(
-            point, ": ".join(filter(None, [" and ".join(names), named.pop(point, "")])), "black"
+            point, ": ".join(filter(None, [", ".join(names), named.pop(point, "")])), "black"
         )
         for point, names in rules.items()
     ]

@@ -79,7 +79,7 @@ def _latex_body(grid: Grid) -> Iterator[str]:
 
 
 def to_latex(grid: Grid, label: str = "") -> str:
-    """Needs the booktabs and graphicx packages. A table wider than the page shrinks to fit."""
+    """Needs the booktabs and graphicx packages. A table larger than the page shrinks to fit."""
     columns = "l" + "r" * (len(grid.header) - 1)
     notes = latex_text(" ".join(grid.notes))
     lines = [
@@ -90,6 +90,8 @@ def to_latex(grid: Grid, label: str = "") -> str:
         rf"\sbox0{{\begin{{tabular}}{{{columns}}}",
         *_latex_body(grid),
         r"\end{tabular}}",
+        r"\ifdim\dimexpr\ht0+\dp0>0.8\textheight",
+        r"\sbox0{\resizebox*{!}{0.8\textheight}{\usebox0}}\fi",
         r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi",
         rf"\par\smallskip\parbox{{0.9\linewidth}}{{\footnotesize {notes}}}" if notes else "",
         r"\end{table}",

@@ -12,7 +12,7 @@ from polece.core.limits import ShareLimits
 from polece.defaults import MAX_CORRELATED
 from polece.errors import InputError, SizeError
 from polece.inputs.labels import find_label, label_of
-from polece.inputs.programs import Programs, aligned, as_floats, menu_problem
+from polece.inputs.programs import Programs, aligned, as_floats, labelled, menu_problem
 from polece.inputs.table import Table
 from polece.problem import Problem
 
@@ -62,8 +62,7 @@ def allocation_problem(programs: Programs, bounds: Bounds, minimize: bool) -> Pr
 
 
 def _by_label(given: Any) -> bool:
-    unnumbered = isinstance(given, pd.Series) and not isinstance(given.index, pd.RangeIndex)
-    return unnumbered or isinstance(given, Mapping)
+    return isinstance(given, Mapping) or labelled(given)
 
 
 def _shares(given: Any, labels: tuple[str, ...], what: str, default: float) -> Floats:

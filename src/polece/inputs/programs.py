@@ -60,17 +60,22 @@ def _positions(index: Iterable[object], keys: tuple[str, ...], what: str) -> lis
     return [where[key] for key in keys]
 
 
-def _labelled(given: Any) -> bool:
+def _counts_from_0(axis: "pd.Index[Any]") -> bool:
+    return axis.equals(pd.RangeIndex(len(axis)))
+
+
+def labelled(given: Any, keys: tuple[str, ...] = ()) -> bool:
+    """Whether a pandas object carries labels. 0, 1, 2… are labels only if the keys are those."""
     if not isinstance(given, pd.Series | pd.DataFrame):
         return False
-    return not all(isinstance(axis, pd.RangeIndex) for axis in given.axes)
+    return not all(map(_counts_from_0, given.axes)) or set(map(str, given.index)) == set(keys)
 
 
 def aligned(given: Any, keys: tuple[str, ...], what: str) -> Floats:
     """One number for each key: by label from a labelled Series or a mapping, else by position."""
     given = pd.Series(given) if isinstance(given, Mapping) else given
     found = as_floats(given, what)
-    if found.ndim == 1 and _labelled(given):
+    if found.ndim == 1 and labelled(given, keys):
         return found[_positions(given.index, keys, what)]
     if found.shape != (len(keys),):
         raise InputError(
@@ -83,8 +88,9 @@ def _matrix(given: Any, keys: tuple[str, ...]) -> Floats:
     if len(keys) > MAX_CORRELATED:
         raise SizeError(f"a covariance can relate {MAX_CORRELATED:,} estimates, not {len(keys):,}")
     found = as_floats(given, "the covariance")
-    if found.ndim == 2 and _labelled(given):
-        unnamed = isinstance(given.index, pd.RangeIndex) and len(found) == found.shape[1]
+    if found.ndim == 2 and labelled(given, keys):
+        unnamed = _counts_from_0(given.index) and set(map(str, given.index)) != set(keys)
+        unnamed &= len(found) == found.shape[1]
         rows = _positions(given.columns if unnamed else given.index, keys, "the covariance's rows")
         return found[np.ix_(rows, _positions(given.columns, keys, "the covariance's columns"))]
     if found.shape != (len(keys), len(keys)):
@@ -102,9 +108,10 @@ def gather(values: Any, std_errors: Any, covariance: Any, labels: Any) -> Progra
     if len(numbers) > MAX_POLICIES:
         raise SizeError(f"there are {len(numbers):,} options and the limit is {MAX_POLICIES:,}")
     spread = covariance if std_errors is None else std_errors
-    own = values.index if _labelled(values) else None
+    others = tuple(map(label_of, spread.axes[-1])) if hasattr(spread, "axes") else ()
+    own = values.index if labelled(values, others) else None
     if labels is None:
-        labels = own if own is not None else spread.axes[-1] if _labelled(spread) else None
+        labels = own if own is not None else others or None
     names = unique_labels(range(len(numbers)) if labels is None else labels)
     if len(names) != len(numbers):
         raise InputError(f"there are {counted(len(names), 'label')} for {len(numbers)} values")

@@ -64,7 +64,9 @@ class Regression:
         shares = np.bincount(self.trial.arm, self.weights, minlength=arms)
         # Arms can be compared just if the regression's ambiguity moves them alike.
         _, family = np.unique(np.round(ambiguous + 1e-7, 4), axis=0, return_inverse=True)
-        return np.asarray(family == np.bincount(family, shares).argmax())
+        largest = family == np.bincount(family, shares).argmax()
+        alone = largest.sum() == 1 and np.count_nonzero(shares) > 1
+        return np.asarray(largest & (not alone))
 
     def fit(self, outcome: Floats) -> tuple[Floats, Floats]:
         """Each row's baseline and each arm's effect; a prediction is their sum."""
