@@ -30,6 +30,13 @@ explanations:
       The same shift moves the control column of Tables 3 and 6 to arm 2, which received
       low-frequency SMS reminders. Banerjee et al. publish a control mean of 7.32 shots; the
       weighted raw mean of our arm 1, shown below, can be checked against it.
+  - summary: The Chennai estimates differ below their printed precision
+    studies: [rickshaw]
+    test: below_printed_precision
+    quantities: [median_regret_pct, p95_regret_pct]
+    precision: 0.0005 # Table 5 prints three decimals
+    finding: >-
+      The gap is too small to show in Table 5. See the note on the Chennai quantiles below.
 
 caveats:
   - summary: The trials' specifications are inferred
@@ -43,3 +50,9 @@ caveats:
     finding: >-
       Table 6 takes the standard errors as known. Where an arm has few clusters they are noisy,
       and PoLeCe favours those that are small by chance. The Coverage section tests this.
+  - summary: Three Chennai quantiles are close, but not chance alone
+    finding: >-
+      Regret takes only certain values. In Table 6 the paper's EWM median (1.08) and both 95th
+      percentiles (4.46 and 2.21) are not among ours; each lies about 0.01 above one. The gaps are
+      of the size of Monte Carlo error, but they suggest that one cell's estimate differs from the
+      authors' in the fourth decimal, so the inferred specification may not be exactly theirs.

@@ -57,6 +57,15 @@ def test_an_explanation_must_hold_in_the_numbers(study, quantity, printed, reaso
     assert audited(entry, ours, ("a", "b", "c"), EXPLANATIONS)["reason"].startswith(reason)
 
 
+@pytest.mark.parametrize(("printed", "reason"), [("1.08", "Tiny"), ("1.18", UNEXPLAINED)])
+def test_only_a_gap_below_the_printed_precision_is_put_down_to_it(printed, reason):
+    tiny = {"summary": "Tiny", "studies": ["s"], "test": "below_printed_precision"}
+    tiny |= {"quantities": ["median"], "precision": 0.0005}
+    ours = {("ewm", "value", ""): Quantity(0.9), ("ewm", "median", ""): Quantity(1.067)}
+    entry = {"study": "s", "rule": "ewm", "quantity": "median", "item": "", "printed": printed}
+    assert audited(entry, ours, (), [tiny])["reason"].startswith(reason)
+
+
 def test_a_share_printed_as_0_is_read_to_two_decimals():
     entry = {"study": "s", "rule": "ewm", "quantity": "share", "item": "a", "printed": "0"}
     for share, verdict in (0.004, "match"), (0.3, "differs"):

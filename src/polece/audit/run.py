@@ -16,6 +16,8 @@ def audit(published: Sequence[Json], paper: Json) -> tuple[list[Json], Json]:
     """The rows of the audit, and its summary. `paper` says what is known of the paper's run."""
     judged: dict[int, Json] = {}
     evidence, sources, alpha = {}, {}, paper["alpha"]
+    labels = [item for item in paper["explanations"] if item["test"] == "label_of_previous_arm"]
+    shifted = {name for item in labels for name in item["studies"]}
     for name in dict.fromkeys(entry["study"] for entry in published):
         study, folder = named_study(name), RESULTS / name
         decision = load_decision(folder / "estimates.json", folder / "critical_value.json")
@@ -36,7 +38,7 @@ def audit(published: Sequence[Json], paper: Json) -> tuple[list[Json], Json]:
             ours |= simulation_quantities(study, decision, simulated, paper["simulation_draws"])
         for at, entry in own.items():
             judged[at] = audited(entry, ours, decision.problem.options, paper["explanations"])
-        if any(name in explanation["studies"] for explanation in paper["explanations"]):
+        if name in shifted:
             evidence[name] = list(label_evidence(decision, list(own.values())))
 
     rows = [judged[at] for at in range(len(published))]

@@ -55,6 +55,12 @@ def explain(
         if label in options[1:] and options[options.index(label) - 1] == entry["printed"]:
             number = options.index(label) + 1
             return f"the data give arm {number}, and the printed label is that of arm {number - 1}"
+    elif explanation["test"] == "below_printed_precision":
+        if entry["quantity"] in explanation["quantities"]:
+            best = float(ours["ewm", "value", ""].value)
+            gap = abs(float(ours[key].value) - float(entry["printed"])) / 100 * best
+            if gap <= explanation["precision"]:
+                return f"the gap is {gap:.1g} in the outcome's units"
     elif entry["rule"] == explanation["rule"]:
         other = ours.get((explanation["benchmark"], *key[1:]))
         verdict, _ = judge(entry["printed"], other)

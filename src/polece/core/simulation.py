@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import fsum, sqrt
+from statistics import NormalDist
 
 import numpy as np
 
@@ -94,6 +95,18 @@ def regret_bound(truth: Calibration, penalty: float) -> float:
     return float(truth.risks[best].min() * (among_best + penalty) + truth.risks.max() * unguarded)
 
 
+def discrete_quantile(
+    values: Floats, counts: Floats, level: float, draws: int
+) -> tuple[float, float]:
+    """The quantile, and the root mean square error of its estimate from so many draws."""
+    order = np.argsort(values, kind="stable")
+    values, below = values[order], counts[order].cumsum() / counts.sum()
+    scores = (below - level) * sqrt(draws / (level * (1 - level)))
+    chances = np.diff([0, *map(NormalDist().cdf, scores.tolist())])
+    found = float(values[np.searchsorted(below, level)])
+    return found, sqrt(chances @ (values - found) ** 2)
+
+
 def summarise(
     truth: Calibration, tallies: Sequence[Tally], errors_at: int | None = None
 ) -> dict[str, dict[str, float | None]]:
@@ -121,10 +134,7 @@ def _summary(
     regret = truth.values.max() - truth.values
 
     def quantile(level: float) -> tuple[float, float]:
-        # Regret is discrete, so the error is a third of the furthest move within 3 sigma.
-        levels = np.clip(level + np.array([0, -3, 3]) * sqrt(level * (1 - level)) / root, 0, 1)
-        found = np.quantile(regret, levels, weights=counts, method="inverted_cdf")
-        return float(found[0]), float(np.abs(found - found[0]).max() / 3)
+        return discrete_quantile(regret, counts, level, errors_at or draws)
 
     mean = float(counts @ regret) / draws
     shortfall = fsum(tally.shortfall for tally in tallies) / draws

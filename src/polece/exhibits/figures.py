@@ -111,9 +111,7 @@ def _callouts(panel: Panel, options: Floats) -> list[Callout]:
         if whole and name in ("EWM", "PoLeCe"):
             named[risk, value] = short(whole[0])
     callouts = [
-        Callout(
-            point, ": ".join(filter(None, [", ".join(names), named.pop(point, "")])), "black"
-        )
+        Callout(point, ": ".join(filter(None, [", ".join(names), named.pop(point, "")])), "black")
         for point, names in rules.items()
     ]
     return callouts + [Callout(point, text, "#555555") for point, text in named.items()]
