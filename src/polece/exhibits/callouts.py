@@ -1,7 +1,9 @@
 """Place labels near their points, clear of the marks, the lines and each other."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from operator import itemgetter
+from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +12,8 @@ from polece.core.arrays import Floats
 
 _GAPS = (9.5, 14, 20, 30, 44, 62, 85)  # pixels between a point and its label
 _ANGLES = np.radians([0, 90, 180, 270, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 290, 250])
+_GAP = np.repeat(_GAPS, len(_ANGLES))  # of each spot
+_DIRECTION = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_GAPS), 1))
 
 
 @dataclass(frozen=True)
@@ -38,35 +42,48 @@ def _covered(centres: Floats, half: Floats, points: Floats) -> Floats:
     return np.asarray(inside.sum(axis=1), dtype=float)
 
 
-def place(axes: Axes, callouts: Sequence[Callout]) -> None:
-    """Give each label in turn its least crowded spot. The axes' limits must be final."""
-    marks, strokes = _trace(axes)
-    frame = axes.get_window_extent().get_points()
-    taken: list[tuple[Floats, Floats]] = []
-    directions = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_GAPS), 1))
-    gaps = np.repeat(_GAPS, len(_ANGLES))
-    for callout in callouts:
-        text = axes.text(
-            0, 0, callout.text, color=callout.colour, size=8.5, ha="center", va="center"
-        )
-        half = np.array(text.get_window_extent().size) / 2
-        point = axes.transData.transform(callout.point)
-        anchors = point + gaps[:, None] * directions
-        centres = anchors + half * np.clip(3 * directions, -1, 1)
-        cost = gaps + np.arange(len(gaps)) % len(_ANGLES) / 10
-        cost += 400 * _covered(centres, half + 4.5, marks) + 40 * _covered(
-            centres, half + 1, strokes
-        )
-        cost += 1e5 * ((centres - half < frame[0] + 2) | (centres + half > frame[1])).any(axis=1)
-        for centre, size in taken:
+@dataclass(eq=False)
+class _Canvas:
+    """What is already drawn, in pixels. Each label that is placed joins it."""
+
+    frame: Floats
+    marks: Floats
+    strokes: Floats
+    labels: list[tuple[Floats, Floats]] = field(default_factory=list)  # centre, and half the size
+
+    def best_spot(self, point: Floats, half: Floats) -> tuple[float, int, Floats]:
+        """The cost, the number and the centre of the least crowded spot for a label."""
+        offsets = _GAP[:, None] * _DIRECTION
+        centres = point + offsets + half * np.clip(3 * _DIRECTION, -1, 1)
+        cost = _GAP + np.arange(len(_GAP)) % len(_ANGLES) / 10
+        cost += 400 * _covered(centres, half + 4.5, self.marks)
+        cost += 40 * _covered(centres, half + 1, self.strokes)
+        outside = (centres - half < self.frame[0] + 2) | (centres + half > self.frame[1])
+        cost += 1e5 * outside.any(axis=1)
+        for centre, size in self.labels:
             cost += 1e4 * (np.abs(centres - centre) < half + size + 1).all(axis=1)
             for part in (0.33, 0.67, 1):  # the leader line
-                cost += 40 * (np.abs(point + part * (anchors - point) - centre) < size).all(axis=1)
+                cost += 40 * (np.abs(point + part * offsets - centre) < size).all(axis=1)
         best = int(cost.argmin())
-        to_data = axes.transData.inverted().transform
-        text.set_position(tuple(to_data(centres[best])))
-        taken.append((centres[best], half))
-        if gaps[best] > _GAPS[0]:
-            leader = np.linspace(point + 5 * directions[best], anchors[best], 20)
+        return float(cost[best]), best, centres[best]
+
+
+def place(axes: Axes, callouts: Sequence[Callout]) -> None:
+    """Give each label in turn its best spot, wrapped if that helps. The limits must be final."""
+    canvas = _Canvas(axes.get_window_extent().get_points(), *_trace(axes))
+    to_data = axes.transData.inverted().transform
+    for callout in callouts:
+        text = axes.text(0, 0, "", color=callout.colour, size=8.5, ha="center", va="center")
+        point, layouts = axes.transData.transform(callout.point), []
+        for handicap, wording in (0, callout.text), (60, fill(callout.text, 17)):
+            text.set_text(wording)
+            half = np.array(text.get_window_extent().size) / 2
+            cost, spot, centre = canvas.best_spot(point, half)
+            layouts.append((cost + handicap, wording, spot, centre, half))
+        _, wording, spot, centre, half = min(layouts, key=itemgetter(0))
+        text.set(text=wording, position=tuple(to_data(centre)))
+        canvas.labels.append((centre, half))
+        if _GAP[spot] > _GAPS[0]:
+            leader = point + np.outer(np.linspace(5, _GAP[spot], 20), _DIRECTION[spot])
             axes.plot(*to_data(leader[[0, -1]]).T, color=callout.colour, linewidth=0.4)
-            strokes = np.vstack([strokes, leader])
+            canvas.strokes = np.vstack([canvas.strokes, leader])
