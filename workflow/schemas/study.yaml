@@ -34,10 +34,10 @@ properties:
       derive:
         type: object
         additionalProperties:
-          description: give either a column or dummies
+          description: give either dummies, or a column with a test or labels
           type: object
           additionalProperties: false
-          oneOf: [required: [column], required: [dummies]]
+          oneOf: [{ required: [column], minProperties: 2 }, required: [dummies]]
           properties:
             <<: &test
               column: { type: string }
@@ -46,7 +46,6 @@ properties:
               at_most: { type: number }
               above: { type: number }
               below: { type: number }
-            if_missing: { enum: [0, 1] }
             labels: &labels { type: object, minProperties: 1, additionalProperties: { type: string } }
             dummies:
               type: array

@@ -80,10 +80,8 @@ def _derived(table: Table, recipe: Json) -> Any:
         return _from_dummies(table, recipe["dummies"]).categorical()
     if "labels" in recipe:
         return _recoded(table, recipe).categorical()
-    if len(recipe) == 1:
-        return table.labels(recipe["column"]).categorical()
     missing = table.labels(recipe["column"]).codes < 0
-    return np.where(missing, recipe.get("if_missing", np.nan), holds(table, recipe))
+    return np.where(missing, np.nan, holds(table, recipe))
 
 
 def _with_columns(table: Table, columns: dict[str, Any]) -> Table:
