@@ -50,8 +50,8 @@ def double_ml() -> Iterator[Row]:
     data = pd.read_csv(data_file("POLECE_OTHER_DIR", "penn_jae.dat"), sep=r"\s+")
     names = ["female", "black", "othrace", "dep", "agelt35", "agegt54", "durable", "lusd", "husd"]
 
-    def own(**more: int) -> polece.Result:
-        return polece.trial(data, outcome="inuidur1", arm="tg", covariates=names, folds=5, **more)
+    def own() -> polece.Result:
+        return polece.trial(data, outcome="inuidur1", arm="tg", covariates=names, folds=5)
 
     def peer() -> DoubleMLAPOS:
         np.random.seed(1)  # noqa: NPY002 (the peer draws from the global state)

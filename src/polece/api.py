@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -114,11 +113,9 @@ def trial(
     settings = Settings(alpha, seed, method, draws)
     check_penalty(penalty)
     roles = Roles(outcome, arm, by, covariates, strata, cluster, weights, known_propensity)
-    estimator = Estimator(
-        propensity, learner, 1 if folds is None else folds, cluster_correction, seed
-    )
-    if folds is None and (learner is not None or not isinstance(propensity, str)):
-        estimator = replace(estimator, folds=5)
+    if folds is None:
+        folds = 1 if learner is None and isinstance(propensity, str) else 5
+    estimator = Estimator(propensity, learner, folds, cluster_correction, seed)
     goal = Goal(control, minimize, gain, keep_unsupported, small_sample)
     problem = estimate_trial(read_sample(_table(data, roles), roles), estimator, goal)
     return result_of(Decision.of(problem, settings, penalty))

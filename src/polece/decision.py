@@ -108,15 +108,14 @@ class Decision:
                 raise InputError("the shares must add up to 1 and lie within the bounds")
             return policies.policy(shares)
         if isinstance(policy, str):
-            arms = [problem.position(policy)] * len(problem.usable)
+            wanted = problem.slots([policy] * len(problem.usable))
         elif problem.cells and set(policy) == set(problem.cells):
-            arms = [problem.position(policy[cell]) for cell in problem.cells]
+            wanted = problem.slots(policy[cell] for cell in problem.cells)
         else:
             raise InputError("a policy is one label, or one arm for each of the class's cells")
-        wanted = arms + len(problem.options) * np.arange(len(arms))
         if not problem.usable.flat[wanted].all():
             raise InputError(f"{in_words(policy)} uses an arm that was left out of the class")
-        return policies.policy(int((policies.members == wanted).all(axis=1).argmax()))
+        return policies.policy(policies.index(wanted))
 
     def selection(self) -> Json:
         problem, critical = self.problem, self.critical

@@ -1,5 +1,6 @@
 """Estimates with their labels: all that a decision needs, and nothing about single rows."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -73,6 +74,11 @@ class Problem:
         if option not in self.options:
             raise not_found("option", option, self.options, "the class")
         return self.options.index(option)
+
+    def slots(self, options: Iterable[object]) -> Ints:
+        """The estimates that these options stand for, one in each cell."""
+        arms = np.array([self.position(option) for option in options])
+        return np.asarray(arms + len(self.options) * np.arange(len(arms)))
 
     def name(self, estimate: int) -> str:
         return estimate_name(self.options, self.cells, estimate)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from helpers import ROOT, TRIALS, contents, copy_project, edit, raw_folder, read_json, snakemake
 
-from polece.replication.setup import AGREEMENT
+from polece.replication.closing import AGREEMENT
 
 pytestmark = pytest.mark.xdist_group("paper")
 POT, BOX = "Health Pot", "Safe Box"

@@ -13,8 +13,9 @@ sys.path.insert(0, os.path.abspath("src"))
 from polece.audit.manifest import commit
 from polece.errors import PoleceError
 from polece.replication import sources
+from polece.replication.closing import closing_lines
 from polece.replication.dependencies import library_files
-from polece.replication.setup import check_setup, closing_lines
+from polece.replication.setup import check_setup
 from polece.replication.study import study_files
 
 try:

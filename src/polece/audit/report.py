@@ -12,8 +12,8 @@ from polece.exhibits.checks import coverage_table
 from polece.exhibits.panel import RULES, fixed
 from polece.exhibits.tables import SIMULATED, choice_table
 from polece.files import Json
+from polece.replication.closing import source_in_words
 from polece.replication.panels import RESULTS, load_panel, load_robustness, named_study
-from polece.replication.setup import source_in_words
 
 _STAGES = {
     "ingest.json": "rows kept",

@@ -1,5 +1,6 @@
 """Array types, and the random streams behind every draw."""
 
+from collections.abc import Mapping
 from enum import IntEnum
 
 import numpy as np
@@ -43,3 +44,12 @@ def renumber(codes: Ints) -> tuple[Ints, Ints]:
     places = np.empty(len(present), dtype=np.int32)
     places[distinct] = np.arange(len(distinct))
     return distinct, places[codes].astype(np.intp)
+
+
+def first_faults(tests: Mapping[str, Bools]) -> dict[int, str]:
+    """For each position that fails a test, the name of the first that it fails."""
+    faults: dict[int, str] = {}
+    for fault, failed in tests.items():
+        for position in np.flatnonzero(failed).tolist():
+            faults.setdefault(position, fault)
+    return faults

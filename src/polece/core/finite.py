@@ -78,6 +78,10 @@ class FiniteClass:
         weights[self.members[index]] = 1
         return Policy(weights, float(self.values[index]), float(self.risks[index]))
 
+    def index(self, member: Ints) -> int:
+        """The row of a member, given as the estimates that it sums."""
+        return int((self.members == member).all(axis=1).argmax())
+
     def best(self, penalty: float) -> Policy:
         bounds = self.values - penalty * self.risks
         tied = np.flatnonzero(bounds == bounds.max())

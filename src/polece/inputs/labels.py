@@ -57,9 +57,10 @@ class Labels:
 def find_label(label: object, names: Sequence[str], what: str, where: str) -> int:
     """The position of a label: as typed, or else the only one in another case or notation."""
     text = label_of(label)
+    if text in names:
+        return names.index(text)
     number = parse(text, ".")
     for found in (
-        [name for name in names if name == text],
         [name for name in names if fold(name) == fold(text)],
         [
             name

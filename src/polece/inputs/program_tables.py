@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from polece.core.arrays import Floats
+from polece.core.arrays import Floats, first_faults
 from polece.errors import InputError, listing
 from polece.files import Location
 from polece.inputs.labels import find_label, fold
@@ -72,14 +72,12 @@ def read_programs(
         inferred, width / (2 * NormalDist().inv_cdf((1 + columns.level) / 2)), stated
     )
     programs = gather(values, std_errors, None, labels)
-    faults = dict(programs.faults)
-    for fault, failed in {
-        "an empty interval": inferred & np.isnan(width),
-        "an interval of zero width": inferred & (width == 0),
+    tests = {
         "an infinite interval": infinite,
-    }.items():
-        faults |= dict.fromkeys(np.flatnonzero(failed).tolist(), fault)
-    programs = replace(programs, faults=faults)
+        "an interval of zero width": inferred & (width == 0),
+        "an empty interval": inferred & np.isnan(width),
+    }
+    programs = replace(programs, faults={**programs.faults, **first_faults(tests)})
     used = [at for at in programs.kept if inferred[at]]
     return replace(programs, warnings=_skew_warning(programs, used, lower, upper))
 
@@ -111,9 +109,5 @@ def _read_covariance(path: Location, labels: list[str], dialect: Dialect | None)
         rows = row_labels(table, named)
     else:
         raise InputError(f"{table.name} has {len(table)} rows and {table.frame.shape[1]} columns")
-    where = {row: at for at, row in enumerate(rows)}
-    order = [
-        where[label] if label in where else find_label(label, rows, "row", table.name)
-        for label in labels
-    ]
+    order = [find_label(label, rows, "row", table.name) for label in labels]
     return pd.DataFrame({label: table.numbers(label)[order] for label in labels}, index=labels)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from polece.core.arrays import Floats
+from polece.core.arrays import Floats, first_faults
 from polece.core.estimates import Estimates
 from polece.defaults import MAX_CORRELATED, MAX_POLICIES
 from polece.errors import InputError, SizeError, counted, listing
@@ -134,11 +134,7 @@ def gather(values: Any, std_errors: Any, covariance: Any, labels: Any) -> Progra
         "infinite standard error": np.isinf(sizes),
         "standard error of 0": sizes == 0,
     }
-    faults = {
-        at: fault
-        for fault, failed in reversed(tests.items())
-        for at in np.flatnonzero(failed).tolist()
-    }
+    faults = first_faults(tests)
     programs = Programs(names, numbers, sizes if matrix is None else np.sqrt(sizes), matrix, faults)
     named = getattr(values, "name", None)
     return replace(programs, outcome=named) if isinstance(named, str) else programs

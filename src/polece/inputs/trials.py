@@ -135,7 +135,9 @@ def read_sample(table: Table, roles: Roles) -> Sample:
         return combine([column.astype(np.intp) for column in numbers(role)], len(rows))
 
     # An arm whose rows are all incomplete stays, so that the output can say it was left out.
-    arm, by = table.labels(roles.arm), labels("by")
+    (arm,) = (column for (role, _), column in columns.items() if role == "arm")
+    assert isinstance(arm, Labels)
+    by = labels("by")
     cell = combine([column.codes for column in by.values()], len(rows))
     _check_size(roles, len(arm.names), int(cell.max()) + 1)
     examples = np.empty(cell.max() + 1, dtype=np.intp)

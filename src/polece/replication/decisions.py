@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
-
 from polece import files
 from polece.core.critical import CriticalValue, Settings
 from polece.core.finite import FiniteClass
@@ -39,9 +37,8 @@ def calibration(study: Study, problem: Problem, alpha: float) -> Calibration:
     policies = problem.policies
     assert isinstance(policies, FiniteClass)
     fixed = {} if problem.control is None else {"control": problem.control}
-    arms = policies.members % len(problem.options)
     positions = {
-        rule: int(np.argmax((arms == problem.position(option)).all(axis=1)))
+        rule: policies.index(problem.slots([option] * len(problem.usable)))
         for rule, option in (fixed | study.spec.get("benchmarks", {})).items()
     }
     return Calibration(policies.values, policies.risks, alpha, positions)

@@ -45,9 +45,11 @@ def locate(study: Study, raw_folder: Path) -> Path | None:
 
 def is_known(study: Study, content: bytes) -> bool:
     """Whether the bytes have one of the study's checksums, if it lists any."""
+    if "checksums" not in study.data:
+        return True
     blob = hashlib.sha1(b"blob %d\0" % len(content) + content, usedforsecurity=False)
     own = {f"sha256:{hashlib.sha256(content).hexdigest()}", f"git:{blob.hexdigest()}"}
-    return "checksums" not in study.data or bool(own & set(study.data["checksums"]))
+    return bool(own & set(study.data["checksums"]))
 
 
 def read_source(study: Study, path: Path) -> tuple[bytes, str]:

@@ -10,6 +10,7 @@ from polece import files
 from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
 from polece.core.resampling import Resampling
+from polece.defaults import MAX_CORRELATED
 from polece.errors import InputError
 from polece.files import Json
 from polece.problem import Problem, Support
@@ -116,7 +117,7 @@ def save(record: Json, folder: Path) -> None:
         }
     pairs = zip(table["cell"], table["option"], strict=True)
     names = [f"{cell}: {option}" if cell else option for cell, option in pairs]
-    if len(names) > 2_000:  # independent, and too many for a square
+    if len(names) > MAX_CORRELATED:  # independent, and too many for a square
         covariance = files.csv_text(
             {"label": names, "variance": (estimates.std_errors**2).tolist()}
         )

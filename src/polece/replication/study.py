@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from polece.errors import InputError, not_found
+from polece.errors import InputError
 from polece.files import Json
 
 STUDIES = Path("config/studies")
@@ -98,22 +98,3 @@ def load_study(path: Path) -> Study:
 def study_files() -> dict[str, Path]:
     found = sorted([*STUDIES.glob("[!.]*.yaml"), *STUDIES.glob("[!.]*.yml")])
     return {path.stem: path for path in found}
-
-
-def check_against(schema_path: Path, record: object, where: object) -> None:
-    """Raise the schema's most telling complaint as one line."""
-    import jsonschema
-
-    schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
-    error = jsonschema.exceptions.best_match(
-        jsonschema.Draft202012Validator(schema).iter_errors(record)
-    )
-    if error is None:
-        return
-    place = f"{where}" + (f" at {error.json_path[2:]}" if error.path else "")
-    rules: Any = error.schema
-    if error.validator == "additionalProperties" and isinstance(error.instance, dict):
-        unknown = next(key for key in error.instance if key not in rules["properties"])
-        raise not_found("setting", unknown, rules["properties"], f"the schema for {place}")
-    choice = error.validator in ("oneOf", "anyOf") and "description" in rules
-    raise InputError(f"{place}: {rules['description'] if choice else error.message}")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polece.core.arrays import Floats, Ints, renumber
+from polece.core.arrays import Floats, Ints, first_faults, renumber
 from polece.scoring.regression import Regression
 from polece.scoring.trial import Trial
 
@@ -31,11 +31,7 @@ def count_support(trial: Trial) -> tuple[Ints, Ints, dict[int, str]]:
         "no variation in the outcome": flat,
         "not separable from the strata and covariates": ~identified,
     }
-    faults: dict[int, str] = {}
-    for fault, failed in tests.items():
-        for index in np.flatnonzero(failed).tolist():
-            faults.setdefault(index, fault)
-    return units, clusters, faults
+    return units, clusters, first_faults(tests)
 
 
 def raw_means(trial: Trial) -> Floats:
