@@ -4,13 +4,15 @@ import os
 import platform
 import sys
 
-from benchmarks import allocations, peers, processes, scale
+from benchmarks import allocations, guarantee, peers, processes, scale
 from benchmarks.timing import Skipped
 
 GROUPS = {
     "allocations": allocations.critical_values,
     "menus": peers.confidence_sets,
     "scores": peers.double_ml,
+    "bound": guarantee.times,
+    "margins": guarantee.widths,
     "rows": scale.many_rows,
     "rules": scale.many_rules,
     "pipeline": processes.pipeline,

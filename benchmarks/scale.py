@@ -35,9 +35,8 @@ def many_rows() -> Iterator[Row]:
         for frame in (data, pd.concat(copies, ignore_index=True))
     ]
     (small, first), (large, second) = (timed(run, 5) for run in runs)
-    agree(
-        second.polece.std_error * 10**0.5 / first.polece.std_error - 1, 1e-3, "scaled errors differ"
-    )
+    shrinkage = second.polece.design_std_error / first.polece.design_std_error
+    agree(shrinkage * 10**0.5 - 1, 1e-3, "scaled errors differ")
     work = f"{10 * len(data):,} rows against {len(data):,}"
     yield (
         f"{work}: time",

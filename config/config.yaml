@@ -8,7 +8,7 @@ simulation_draws: 200000
 simulation_draws_per_job: 200000
 coverage_replications: 1000
 coverage_replications_per_job: 250
-coverage_draws: 2000 # for each replication's critical value and small-sample bootstrap
+coverage_draws: 2000 # for each replication's critical value
 mirror: null # an address that serves the raw files by name, in place of the studies' own
 
 groups:

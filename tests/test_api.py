@@ -23,6 +23,7 @@ def test_series_are_matched_by_label_and_the_record_has_the_promised_shape():
         "value": 1.5,
         "std_error": 0.1,
         "bound": pytest.approx(1.28788),
+        "design_std_error": 0.1,
     }
     assert record["rules"]["risk_aware"] == record["rules"]["ewm"]
     assert (result.ewm.policy, result.control.value) == ("bold", 1)
@@ -118,3 +119,39 @@ def test_more_than_100_000_policies():
 def test_bad_input_names_its_cause(options, cause):
     with pytest.raises(polece.InputError, match=cause):
         polece.allocate(VALUES, **({"std_errors": ERRORS} | options))
+
+
+def test_perfectly_correlated_options_at_even_odds_need_no_margin():
+    result = polece.select(np.arange(5), covariance=np.ones((5, 5)), alpha=0.5)
+    assert result.critical_value == pytest.approx(0, abs=1e-9)
+
+
+RISKY = {"a": 1.5, "b": 1.4, "c": 1.3}, {"a": 0.5, "b": 0.4, "c": 0.3}
+
+
+@pytest.mark.parametrize("choose", [polece.select, polece.allocate])
+@pytest.mark.parametrize(("cash", "error"), [(0.1, 0), (1.0, 0), (1.0, np.nan)])
+def test_a_riskless_option_is_kept_when_declared_and_costs_no_search(choose, cash, error):
+    values, errors = RISKY[0] | {"cash": cash}, RISKY[1] | {"cash": error}
+    without, result = choose(*RISKY), choose(values, errors, riskless="cash")
+    assert (result.critical_value, result.warnings) == (without.critical_value, ())
+    assert result.polece.bound == pytest.approx(max(without.polece.bound, cash), abs=1e-7)
+    assert (result.polece.std_error == 0) == (cash == 1)
+    assert result.frontier().std_error[0] == 0
+    assert choose(values, errors).polece.bound == without.polece.bound
+    with pytest.raises(polece.InputError, match="declared riskless but has a standard error"):
+        choose(values, errors, riskless=["a"])
+
+
+@pytest.mark.parametrize("limits", [{"max_share": {"a": 0.2, "b": 0.2}}, {"max_share": 0.4}])
+def test_a_riskless_program_under_limits_agrees_with_the_papers_algorithm(limits):
+    covariance = np.diag([0.5, 0.4, 0.3, 0]) ** 2
+    covariance[0, 1] = covariance[1, 0] = 0.1
+    options = {"covariance": covariance, "labels": list("abcd"), "riskless": "d", "alpha": 0.2}
+    ours, papers = (
+        polece.allocate([1.5, 1.4, 1.3, 1], **options, **limits, **method)
+        for method in ({}, {"method": "paper", "draws": 600})
+    )
+    assert ours.critical_value == pytest.approx(
+        papers.critical_value, abs=3 * papers.monte_carlo_error
+    )

@@ -105,12 +105,18 @@ def test_a_wheel_works_outside_the_checkout_without_the_workflows_packages(tmp_p
     [
         (
             "dellavigna_pope_mturk.dta",
-            "trial --outcome buttonpresses --arm treatment",
+            "trial --outcome buttonpresses --arm treatment --plain",
             "5.3",
             2187.86,
             2124.3,
         ),
-        ("penn_jae.dat", "trial --outcome inuidur1 --arm tg --minimize", "6", 12.335, 13.02),
+        (
+            "penn_jae.dat",
+            "trial --outcome inuidur1 --arm tg --minimize --plain",
+            "6",
+            12.335,
+            13.02,
+        ),
         (
             "ggl_social_pressure.csv.gz",
             "trial --outcome primary_06 --arm treatment",

@@ -39,9 +39,9 @@ def with_arm(outcomes, **columns):
         (with_arm([50.0, 51, 52], stratum=9), {"strata": "stratum"}, "not separable"),
     ],
 )
-@pytest.mark.parametrize("small_sample", [False, True])
-def test_an_unsupported_arm_is_left_out_and_named(data, options, fault, small_sample):
-    result = trial(data, small_sample=small_sample, **options)
+@pytest.mark.parametrize("plain", [False, True])
+def test_an_unsupported_arm_is_left_out_and_named(data, options, fault, plain):
+    result = trial(data, plain=plain, **options)
     assert (result.polece.policy, result.ewm.policy) == ("c", "c")
     assert any(f"'new' ({fault}" in warning for warning in result.warnings)
 
@@ -67,13 +67,49 @@ def test_incomplete_rows_are_counted():
     assert result.polece == trial(data.dropna(), covariates="x").polece
 
 
-def test_thin_support_names_the_option_unless_it_is_on():
+@pytest.mark.parametrize("plain", [False, True])
+def test_thin_support_is_named(plain):
     few, outlier = with_arm([50.0, 51, 53]), simulated_trial()
     outlier.loc[outlier.arm.eq("c").idxmax(), "y"] = 40
-    assert "rests on 3 units for 'new'" in trial(few).warnings[0]
-    assert "of its variance from one unit" in trial(outlier).warnings[0]
-    assert "--small-sample" in trial(outlier).warnings[0]
-    assert trial(few, small_sample=True).warnings == trial(simulated_trial()).warnings == ()
+    assert "rests on 3 units for 'new'" in trial(few, plain=plain).warnings[0]
+    (warning,) = trial(outlier, plain=plain).warnings
+    assert "of its variance from one unit" in warning
+    assert ("--plain" in warning) == plain
+    assert trial(simulated_trial(), plain=plain).warnings == ()
+
+
+def test_levels_are_disowned_beside_an_inseparable_arm():
+    data = with_arm([50.0, 51, 52], stratum=9)
+    assert "No bound on a level" in " ".join(trial(data, strata="stratum").warnings)
+    gains = trial(data, strata="stratum", control="a", gain=True)
+    assert "No bound on a level" not in " ".join(gains.warnings)
+
+
+def test_effects_that_differ_by_cell_draw_no_warning():
+    data = simulated_trial().assign(y=lambda rows: rows.y + 40 * rows.cell * (rows.arm == "c"))
+    result = trial(data, by="cell", cluster="cluster", control="a", gain=True)
+    assert result.warnings == ()
+
+
+def test_outcomes_that_go_missing_by_arm_are_named():
+    data = simulated_trial()
+    data.loc[data.index[data.arm == "b"][::2], "y"] = np.nan
+    assert "('b' 50%; 'a' 0%; 'c' 0%)" in trial(data).warnings[1]
+    assert len(trial(simulated_trial().assign(y=lambda d: d.y.where(d.x < 0.5))).warnings) == 1
+
+
+def test_the_chance_of_treatment_is_not_taken_for_that_of_the_arm_received():
+    random = np.random.default_rng(0)
+    chance = random.choice([0.2, 0.6], 1_000)
+    treated = random.random(1_000) < chance
+    data = pd.DataFrame({"y": random.normal(size=1_000), "arm": 1 * treated, "p": chance})
+    with pytest.raises(polece.InputError, match=r"look like the chance of '1'.*1 - p for '0'"):
+        trial(data, known_propensity="p")
+    assert "should average 1" in " ".join(trial(data, known_propensity="p", plain=True).warnings)
+    right = data.assign(p=np.where(treated, chance, 1 - chance))
+    assert trial(right, known_propensity="p").warnings == ()
+    halved = trial(right.assign(p=right.p / 2), known_propensity="p")
+    assert "should average 1" in halved.warnings[0]
 
 
 def test_weak_overlap_names_a_remedy():
@@ -91,6 +127,7 @@ def test_weak_overlap_names_a_remedy():
         ({"weights": "x"}, "negative weight"),
         ({"covariates": "y"}, "can have no other role"),
         ({"control": "d"}, "no arm 'd'"),
+        ({"plain": True, "small_sample": True}, "another name for the default"),
         ({"gain": True}, "needs a control arm"),
         ({"known_propensity": "w"}, "at most 1"),
         ({"known_propensity": {"a": 0.5}}, "must be above 0"),

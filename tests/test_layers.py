@@ -13,9 +13,10 @@ LAYERS = [
     "errors defaults progress files",
     "core",
     "scoring",
+    "guarantee",
     "problem",
     "cautions inputs exhibits",
-    "decision estimation",
+    "assignment decision estimation",
     "result coverage",
     "api replication",
     "cli audit",
@@ -40,7 +41,7 @@ def test_imports_run_one_way():
         for package, *inner in imports(path):
             if package == "polece" and inner[0] != "__version__":
                 assert RANK[inner[0]] <= RANK[own], path
-            if own in ("core", "scoring"):
+            if own in ("core", "scoring", "guarantee"):
                 assert package not in ("pandas", "matplotlib", "snakemake", "pathlib"), path
 
 

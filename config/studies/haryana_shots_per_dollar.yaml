@@ -46,6 +46,7 @@ trial:
   weights: village_population
   propensity: shares
   cluster_correction: false
+  plain: true # the paper's estimator and bound
   keep_unsupported: true # the paper keeps all 75 arms
 
 benchmarks:
@@ -62,7 +63,7 @@ placebo:
   unit: id_village_grp
 
 variants:
-  Small-sample bound: { small_sample: true, keep_unsupported: false }
+  Default method: { plain: false, keep_unsupported: false }
   Cross-fitting, 5 folds: { folds: 5 }
   Logits on district and date:
     { propensity: logits, strata: id_district, covariates: [created_year, created_month] }

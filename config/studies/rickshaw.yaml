@@ -28,6 +28,7 @@ trial:
   control: Control
   by: [sober, owns_rickshaw]
   propensity: multinomial
+  plain: true # the paper's estimator and bound
   keep_unsupported: true # the paper keeps all 81 rules
 
 display:
@@ -38,7 +39,7 @@ placebo:
   unit: pid
 
 variants:
-  Small-sample bound: { small_sample: true, keep_unsupported: false }
+  Default method: { plain: false, keep_unsupported: false }
   Cross-fitting, 5 folds: { folds: 5 }
   Propensity by shares: { propensity: shares }
   Propensity by separate logits: { propensity: logits }

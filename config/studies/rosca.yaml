@@ -32,6 +32,7 @@ trial:
   by: [female, married]
   strata: strata
   propensity: logits
+  plain: true # the paper's estimator and bound
   keep_unsupported: true # the paper keeps all 625 rules
 
 display:
@@ -43,9 +44,9 @@ placebo:
   within: strata
 
 variants:
-  Small-sample bound: { small_sample: true, keep_unsupported: false }
+  Default method: { plain: false, keep_unsupported: false }
   Clustered by ROSCA: { cluster: id_harp_rosca }
-  Clustered, small-sample: { cluster: id_harp_rosca, small_sample: true, keep_unsupported: false }
+  Clustered, default method: { cluster: id_harp_rosca, plain: false, keep_unsupported: false }
   Cross-fitting, 5 folds: { folds: 5 }
   Propensity by shares: { propensity: shares }
   Propensity by multinomial logit: { propensity: multinomial }

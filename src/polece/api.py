@@ -12,7 +12,7 @@ from polece.defaults import ALPHA, SEED
 from polece.errors import InputError
 from polece.estimation import Goal, estimate_trial
 from polece.inputs.budgets import Bounds, Budget, allocation_problem
-from polece.inputs.programs import gather, menu_problem
+from polece.inputs.programs import declare_riskless, gather, menu_problem
 from polece.inputs.read import read_table
 from polece.inputs.table import Table
 from polece.inputs.trials import Names, Roles, read_sample
@@ -27,6 +27,7 @@ def select(
     covariance: Any = None,
     labels: Any = None,
     control: object = None,
+    riskless: Any = (),
     alpha: float = ALPHA,
     seed: int = SEED,
     minimize: bool = False,
@@ -39,10 +40,11 @@ def select(
     `values` and `std_errors` are arrays or Series, whose index gives the labels. Give a
     `covariance` in place of `std_errors` if the estimates are correlated; a DataFrame is
     matched by label. A `penalty` adds the rule that maximises value - penalty * std_error.
+    An option whose standard error is 0 is left out, unless its label is in `riskless`.
     """
     settings = Settings(alpha, seed, method, draws)
-    problem = menu_problem(gather(values, std_errors, covariance, labels), minimize, control)
-    return result_of(Decision.of(problem, settings, penalty))
+    programs = declare_riskless(gather(values, std_errors, covariance, labels), riskless)
+    return result_of(Decision.of(menu_problem(programs, minimize, control), settings, penalty))
 
 
 def allocate(
@@ -55,6 +57,7 @@ def allocate(
     max_share: Any = 1,
     groups: Any = None,
     budgets: Mapping[str, Budget] | None = None,
+    riskless: Any = (),
     alpha: float = ALPHA,
     seed: int = SEED,
     minimize: bool = False,
@@ -72,7 +75,8 @@ def allocate(
         Settings(alpha, seed, method, draws),
         Bounds(min_share, max_share, groups, budgets),
     )
-    problem = allocation_problem(gather(values, std_errors, covariance, labels), bounds, minimize)
+    programs = declare_riskless(gather(values, std_errors, covariance, labels), riskless)
+    problem = allocation_problem(programs, bounds, minimize)
     return result_of(Decision.of(problem, settings, penalty))
 
 
@@ -84,9 +88,10 @@ def trial(
     by: Names = (),
     covariates: Names = (),
     strata: Names = None,
-    cluster: str | None = None,
+    cluster: Names = None,
     weights: str | None = None,
     control: object = None,
+    plain: bool = False,
     small_sample: bool = False,
     gain: bool = False,
     propensity: str | Learner = "auto",
@@ -105,18 +110,21 @@ def trial(
     """Choose an arm of a randomised trial, or one for each cell of the `by` columns.
 
     `data` is a DataFrame or the path of a file. Values are means of doubly robust scores,
-    or with `gain` their differences from `control`. `small_sample` widens the bounds for
-    few units or clusters. A scikit-learn-style `learner` or `propensity` is cross-fitted,
-    in five `folds` by default. `known_propensity` is a column that holds each row's chance
-    of the arm it received, or a mapping from arm to chance.
+    or with `gain` their differences from `control`. Bounds allow for small strata, few
+    clusters and skew; `plain` gives the paper's, which do not. `cluster` is one column or two.
+    A scikit-learn-style `learner` or `propensity` is cross-fitted, in five `folds` by default.
+    `known_propensity` is a column that holds each row's chance of the arm it received, or a
+    mapping from arm to chance.
     """
     settings = Settings(alpha, seed, method, draws)
     check_penalty(penalty)
+    if plain and small_sample:
+        raise InputError("--small-sample is another name for the default; give it or --plain")
     roles = Roles(outcome, arm, by, covariates, strata, cluster, weights, known_propensity)
     if folds is None:
         folds = 1 if learner is None and isinstance(propensity, str) else 5
     estimator = Estimator(propensity, learner, folds, cluster_correction, seed)
-    goal = Goal(control, minimize, gain, keep_unsupported, small_sample)
+    goal = Goal(control, minimize, gain, keep_unsupported, small_sample, plain)
     problem = estimate_trial(read_sample(_table(data, roles), roles), estimator, goal)
     return result_of(Decision.of(problem, settings, penalty))
 

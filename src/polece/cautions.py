@@ -4,16 +4,23 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from polece.core.arrays import Ints
 from polece.core.critical import CriticalValue, Settings
 from polece.core.policies import Policy
 from polece.errors import counted
 from polece.problem import Problem, Support
 
 FEW = 30
-"""With fewer units or clusters than this, a standard error is itself too noisy to trust."""
+"""With fewer units or clusters than this, a plain standard error is too noisy to trust."""
+VERY_FEW = 10
+"""With fewer than this, a sample says next to nothing about the shape of their distribution."""
+DOUBT = 0.05
+"""The shortfall in a plain margin that draws a warning. It costs a 95% bound about one point."""
+LONG_TAIL = 1.25
+"""The widening for skew and outliers past which the sample's tail matters to the bound."""
 
 _RULES = {"polece": "PoLeCe's", "ewm": "EWM's", "risk_aware": "The risk-aware rule's"}
-_REMEDY = "the bound may be too tight. Use --small-sample (small_sample=True)."
+_REMEDY = "Leave out --plain (plain=True) for a valid bound."
 
 
 def cautions(
@@ -30,32 +37,64 @@ def cautions(
             "PoLeCe's allocation has almost no risk because the covariance is nearly singular. "
             "Check that the programs' errors truly cancel."
         )
-    if problem.support and not problem.resampling:
-        yield from _thin_support(problem, problem.support, chosen)
-
-
-def _thin_support(
-    problem: Problem, support: Support, chosen: Mapping[str, Policy]
-) -> Iterator[str]:
-    noun = "cluster" if support.clustered else "unit"
+    if not problem.support:
+        return
+    if not problem.guarantee and not problem.valid:
+        yield (
+            "These are the paper's plain estimates, unchecked, and their bounds may be too tight. "
+            "Estimate them afresh from the trial's rows, without --plain."
+        )
     seen = set()
     for rule, whose in _RULES.items():
         if rule not in chosen or not chosen[rule].risk:
             continue
-        used = np.flatnonzero(chosen[rule].weights)
-        if tuple(used) in seen:
+        member = np.flatnonzero(chosen[rule].weights)
+        if tuple(member) in seen:
             continue
-        seen.add(tuple(used))
-        largest = (support.largest_share * problem.estimates.std_errors**2)[used].max()
-        share = min(largest / chosen[rule].risk ** 2, 1)
-        if problem.gain and problem.control is not None:  # a gain rests on control as well
-            cell_starts = used - used % len(problem.options)
-            used = np.r_[used, cell_starts + problem.position(problem.control)]
-        thinnest = int(used[support.clusters[used].argmin()])
-        faults = []
-        if (count := int(support.clusters[thinnest])) < FEW:
-            faults.append(f"rests on {counted(count, noun)} for {problem.name(thinnest)}")
-        if share > 0.5:
-            faults.append(f"takes about {share:.0%} of its variance from one {noun}")
+        seen.add(tuple(member))
+        faults = [*_thin_support(problem, problem.support, member)]
+        if problem.guarantee:
+            if problem.guarantee.tail_factor(problem.estimates, member, critical.value) > LONG_TAIL:
+                faults.append("has an outcome with a long tail on the harmful side")
+            advice = (
+                "Its bound allows for what the sample shows, but no bound can allow for a tail "
+                "that is too rare to show."
+            )
+        else:
+            faults += _doubt(problem, chosen[rule], member, critical.value)
+            advice = f"Its bound may be too tight. {_REMEDY}"
         if faults:
-            yield f"{whose} choice {' and '.join(faults)}; {_REMEDY}"
+            listed = ", ".join(faults[:-1]) + " and " * (len(faults) > 1) + faults[-1]
+            yield f"{whose} choice {listed}. {advice}"
+
+
+def _thin_support(problem: Problem, support: Support, member: Ints) -> Iterator[str]:
+    noun, used = "cluster" if support.clustered else "unit", member
+    if problem.gain and problem.control is not None:  # a gain rests on control as well
+        used = np.r_[used, used - used % len(problem.options) + problem.position(problem.control)]
+    thinnest = int(used[support.clusters[used].argmin()])
+    if (count := int(support.clusters[thinnest])) < (VERY_FEW if problem.guarantee else FEW):
+        yield f"rests on {counted(count, noun)} for {problem.name(thinnest)}"
+    variances = problem.estimates.std_errors**2
+    if problem.guarantee:
+        variances = problem.guarantee.allowances[0].sandwich.variance
+    largest, risk = (support.largest_share * variances)[member].max(), problem.design_risk(member)
+    if risk and (share := min(largest / risk**2, 1)) > 0.5:
+        yield f"takes about {share:.0%} of its variance from one {noun}"
+
+
+def _doubt(problem: Problem, policy: Policy, member: Ints, critical: float) -> list[str]:
+    """Compare a plain bound with the default method's, for the same policy and critical value."""
+    valid = problem.valid
+    if valid is None or valid.guarantee is None:
+        return []
+    if not valid.usable.flat[member].all():
+        return ["has no bound under the default method"]
+    risk = valid.guarantee.risks(valid.estimates, member[None], critical)[0]
+    bound = problem.sign * valid.estimates.values[member].sum() - critical * risk
+    if policy.bound(critical) - bound <= DOUBT * max(critical, 1) * policy.risk:
+        return []
+    digits = max(1 - int(np.floor(np.log10(policy.risk))), 0)
+    ours, theirs = (problem.sign * each for each in (bound, policy.bound(critical)))
+    default = f"the default method gives about {ours:.{digits}f}"
+    return [f"has a plain bound of {theirs:.{digits}f} where {default}"]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from math import inf
+from math import inf, isnan, nan
 from numbers import Real
 
 import numpy as np
@@ -11,9 +11,8 @@ import numpy as np
 from polece.cautions import cautions
 from polece.core.allocations import Allocations
 from polece.core.critical import CriticalValue, Settings
-from polece.core.finite import FiniteClass
+from polece.core.finite import FiniteClass, member_risks
 from polece.core.policies import Policy
-from polece.core.small_sample import widened
 from polece.errors import InputError
 from polece.files import Columns, Json, columns_of
 from polece.problem import Problem
@@ -26,13 +25,20 @@ Assignment = str | Mapping[str, str] | Mapping[str, float]
 class Choice:
     """A policy: a label (menu), cell -> arm (cell rules) or label -> share (allocation).
 
-    `bound` is a lower bound, or an upper one when the outcome is minimised.
+    `bound` is a lower bound, or an upper one when the outcome is minimised. It lies
+    `std_error` times the critical value from `value`. In a trial `std_error` is widened for the
+    bound to hold, and `design_std_error` is the ordinary standard error; otherwise they are equal.
     """
 
     policy: Assignment
     value: float
     std_error: float
     bound: float
+    design_std_error: float = nan
+
+    def __post_init__(self) -> None:
+        if isnan(self.design_std_error):
+            object.__setattr__(self, "design_std_error", self.std_error)
 
 
 def check_penalty(penalty: float | None) -> None:
@@ -64,12 +70,12 @@ class Decision:
 
     @cached_property
     def policies(self) -> FiniteClass | Allocations:
-        """The problem's class, with wider risks if the small-sample bound was asked for."""
-        policies, pieces = self.problem.policies, self.problem.resampling
-        if pieces is None or isinstance(policies, Allocations):
+        """The problem's class, with a trial's risks widened for its bounds to hold."""
+        problem, policies = self.problem, self.problem.policies
+        if problem.guarantee is None or isinstance(policies, Allocations):
             return policies
-        oriented = replace(pieces, residual=self.problem.sign * pieces.residual)
-        return widened(policies, oriented, self.critical.value, self.settings)
+        risks = problem.guarantee.risks(problem.estimates, policies.members, self.critical.value)
+        return replace(policies, stated_risks=risks)
 
     @cached_property
     def chosen(self) -> dict[str, Policy]:
@@ -95,7 +101,8 @@ class Decision:
             arms = [problem.options[arm] for arm in taken]
             named = dict(zip(problem.cells, arms, strict=True)) if problem.cells else arms[0]
         bound = policy.bound(self.critical.value)
-        return Choice(named, sign * policy.value + 0.0, policy.risk, sign * bound + 0.0)
+        design = problem.design_risk(np.flatnonzero(policy.weights)) if problem.guarantee else nan
+        return Choice(named, sign * policy.value + 0.0, policy.risk, sign * bound + 0.0, design)
 
     def member(self, policy: Assignment) -> Policy:
         """The member with this description. One label means that option for everyone."""
@@ -129,7 +136,8 @@ class Decision:
             "outcome": problem.outcome,
             "minimize": bool(problem.minimize),
             "gain": bool(problem.gain),
-            "small_sample": problem.resampling is not None,
+            "small_sample": problem.guarantee is not None,
+            "plain": problem.support is not None and problem.guarantee is None,
             "options": len(self.policies.options()[0]),
             "penalty": None if self.penalty is None else float(self.penalty),
             "seed": int(self.settings.seed),
@@ -166,6 +174,7 @@ class Decision:
         if problem.support and isinstance(policies, FiniteClass):
             table["units"] = problem.support.units[policies.members].sum(axis=1).tolist()
             table["fewest_clusters"] = problem.support.clusters[policies.members].min(1).tolist()
+            table["design_std_error"] = member_risks(problem.estimates, policies.members).tolist()
         return table
 
     def row(self, policy: Policy) -> Json:

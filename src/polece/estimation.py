@@ -1,21 +1,25 @@
 """From a trial's sample to a problem, leaving out what the data cannot support."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from polece.errors import InputError, listing
+from polece.assignment import assignment_warnings
+from polece.core.arrays import Bools, Floats
+from polece.core.estimates import Estimates
+from polece.errors import InputError, PoleceError, listing
+from polece.guarantee import estimator as valid_estimator
+from polece.guarantee.evidence import evidence
+from polece.guarantee.margins import Guarantee
 from polece.inputs.labels import find_label
 from polece.inputs.trials import Sample
 from polece.problem import Problem, Support, estimate_name
-from polece.scoring.resampling import prepare_resampling
-from polece.scoring.scores import Scores, estimate, fit_scores
-from polece.scoring.support import count_support, raw_means
-from polece.scoring.trial import Estimator
-
-WEAK_OVERLAP = 0.02
-"""The share of the population without overlap above which an arm draws a warning."""
+from polece.scoring.propensity import Propensities
+from polece.scoring.regression import Regression
+from polece.scoring.scores import estimate, fit_scores
+from polece.scoring.support import INSEPARABLE, count_support, eventless, raw_means
+from polece.scoring.trial import Estimator, Trial
 
 
 @dataclass(frozen=True)
@@ -24,22 +28,38 @@ class Goal:
     minimize: bool = False
     gain: bool = False
     keep_unsupported: bool = False
-    small_sample: bool = False
+    small_sample: bool = False  # another name for the default, which overrules `plain`
+    plain: bool = False
 
 
 def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
+    """The paper's estimates come with the valid ones, against which their bounds are checked."""
+    if goal.small_sample or not goal.plain:
+        return estimate_alone(sample, estimator, replace(goal, plain=False))
+    problem = estimate_alone(sample, estimator, goal)
+    try:
+        valid = estimate_alone(
+            sample, estimator, replace(goal, plain=False, keep_unsupported=False)
+        )
+    except PoleceError as error:
+        warning = f"The default method gives no bound here: {error}."
+        return replace(problem, warnings=(*problem.warnings, warning))
+    return replace(problem, valid=valid)
+
+
+def estimate_alone(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
     trial, arms, cells = sample.trial, sample.arms, sample.cells
     control = None if goal.control is None else find_label(goal.control, arms, "arm", "the trial")
     if goal.gain and control is None:
         raise InputError("the gain over control needs a control arm; name it with --control")
     baseline = control if goal.gain else None
 
-    units, clusters, faults = count_support(trial)
+    exact = eventless(trial) & (not goal.plain)
+    units, clusters, faults = count_support(trial, _identified(trial, goal), exact)
     _check_cells(sample, {at: fault for at, fault in faults.items() if _excludes(goal, fault)})
-    scores = fit_scores(trial, estimator)
-    estimates, largest = estimate(scores, baseline, estimator.cluster_correction)
+    estimates, largest, propensities, guarantee = _fitted(trial, estimator, goal, baseline)
     for index in np.flatnonzero(estimates.std_errors <= 1e-10 * trial.outcome.std()).tolist():
-        if index % trial.arms != baseline:
+        if index % trial.arms != baseline and not exact[index]:
             faults.setdefault(index, "a standard error of 0")
     left_out = {at: fault for at, fault in faults.items() if _excludes(goal, fault)}
     _check_cells(sample, left_out)
@@ -59,6 +79,11 @@ def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
             raise InputError(f"the gain over control cannot be estimated from {named(lost)}")
         warnings.append("Control is not reported, because it was left out of the class.")
         control = None
+    if INSEPARABLE in faults.values() and not goal.gain:
+        warnings.append(
+            "No bound on a level can be trusted: nothing shows how the rows of an inseparable arm "
+            "would fare under the others. Drop those rows, or use --gain."
+        )
     return Problem(
         estimates,
         arms,
@@ -69,9 +94,28 @@ def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
         minimize=goal.minimize,
         gain=goal.gain,
         support=Support(units, clusters, raw_means(trial), largest, sample.clustered),
-        resampling=prepare_resampling(scores, estimator, baseline) if goal.small_sample else None,
-        warnings=(*warnings, *_weak_overlap(sample, scores)),
+        guarantee=guarantee,
+        warnings=(*warnings, *assignment_warnings(sample, propensities, goal.plain)),
     )
+
+
+def _identified(trial: Trial, goal: Goal) -> Bools:
+    if goal.plain:
+        return np.tile(Regression(trial, trial.weights).identified(), trial.cells)
+    return valid_estimator.cell_regression(trial, trial.weights).identified(trial.cells)
+
+
+def _fitted(
+    trial: Trial, estimator: Estimator, goal: Goal, baseline: int | None
+) -> tuple[Estimates, Floats, Propensities, Guarantee | None]:
+    """The estimates, and the largest share of each one's variance that comes from one cluster."""
+    if goal.plain:
+        scores = fit_scores(trial, estimator)
+        return *estimate(scores, baseline, estimator.cluster_correction), scores.propensities, None
+    fit = valid_estimator.fit(trial, estimator)
+    estimates, guarantee = evidence(fit, baseline, -1 if goal.minimize else 1)
+    largest = np.max([each.sandwich.largest_share for each in guarantee.allowances], axis=0)
+    return estimates, largest, fit.propensities, guarantee
 
 
 def _excludes(goal: Goal, fault: str) -> bool:
@@ -85,19 +129,3 @@ def _check_cells(sample: Sample, left_out: Mapping[int, str]) -> None:
         if all(faults):
             where = f" where {name}; merge that cell or drop its rows" if name else ""
             raise InputError(f"no arm can be used ({listing(dict.fromkeys(faults))}){where}")
-
-
-def _weak_overlap(sample: Sample, scores: Scores) -> Iterator[str]:
-    uncovered = scores.propensities.uncovered
-    weak = [
-        arm
-        for arm in np.argsort(-uncovered.round(9), kind="stable")
-        if uncovered[arm] > WEAK_OVERLAP
-    ]
-    if weak:
-        shares = listing((f"{sample.arms[arm]!r} for {uncovered[arm]:.0%}" for arm in weak), 3)
-        yield (
-            f"Weak overlap: some arms are absent or rare for part of the sample ({shares}), so "
-            "their values lean on the outcome model. Use coarser strata or fewer covariates, "
-            "or keep only the strata in which every arm was assigned."
-        )

@@ -10,10 +10,10 @@ import numpy as np
 from polece.core.allocations import Allocations
 from polece.core.arrays import Bools, Floats, Ints
 from polece.core.estimates import Estimates
-from polece.core.finite import FiniteClass, list_members
+from polece.core.finite import FiniteClass, list_members, member_risks
 from polece.core.limits import ShareLimits
-from polece.core.resampling import Resampling
 from polece.errors import not_found
+from polece.guarantee.margins import Guarantee
 
 Kind = Literal["menu", "cells", "allocation"]
 
@@ -43,7 +43,8 @@ class Problem:
     minimize: bool = False
     gain: bool = False
     support: Support | None = None
-    resampling: Resampling | None = None  # present just for the small-sample bound
+    guarantee: Guarantee | None = None  # present for a trial, unless its estimates are plain
+    valid: "Problem | None" = None  # beside plain estimates: the same trial by the default method
     warnings: tuple[str, ...] = ()
 
     @property
@@ -64,11 +65,15 @@ class Problem:
     @cached_property
     def policies(self) -> FiniteClass | Allocations:
         """The policy class, in which higher is always better."""
-        found = self.estimates
+        found = self.guarantee.counted(self.estimates) if self.guarantee else self.estimates
         oriented = Estimates(self.sign * found.values, found.std_errors, found.covariance)
         if self.limits:
             return Allocations(oriented, self.limits)
         return FiniteClass(oriented, list_members(self.usable))
+
+    def design_risk(self, member: Ints) -> float:
+        """The ordinary standard error of the sum of these estimates."""
+        return float(member_risks(self.estimates, member[None])[0])
 
     def position(self, option: object) -> int:
         if option not in self.options:

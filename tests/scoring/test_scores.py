@@ -32,14 +32,21 @@ def test_clustered_weighted_errors_are_statsmodels():
     fit = smf.wls("y ~ 0 + arm", data, weights=data.w).fit(
         cov_type="cluster", cov_kwds={"groups": data.cluster, "use_correction": False}
     )
-    found = estimates(data, weights="w", cluster="cluster", cluster_correction=False)
+    options = {"weights": "w", "cluster": "cluster", "cluster_correction": False, "plain": True}
+    found = estimates(data, **options)
     assert list(found.value) == pytest.approx(list(fit.params))
     assert list(found.std_error) == pytest.approx(list(fit.bse))
-    gains = estimates(
-        data, weights="w", cluster="cluster", cluster_correction=False, control="a", gain=True
-    )
+    gains = estimates(data, control="a", gain=True, **options)
     assert gains.std_error[2] == pytest.approx(fit.t_test([-1, 0, 1]).sd.item())
     assert (gains.value[0], gains.std_error[0]) == (0, 0)
+
+
+def test_plain_two_way_errors_are_statsmodels():
+    data = simulated_trial().assign(day=np.arange(600) % 25)
+    groups = {"groups": data[["cluster", "day"]].to_numpy(), "use_correction": False}
+    fit = smf.ols("y ~ 0 + arm", data).fit(cov_type="cluster", cov_kwds=groups)
+    found = estimates(data, cluster=["cluster", "day"], cluster_correction=False, plain=True)
+    assert list(found.std_error) == pytest.approx(list(fit.bse))
 
 
 @pytest.mark.parametrize("model", ["shares", "multinomial", "logits"])
@@ -60,7 +67,7 @@ def test_cell_rule_matches_a_reference_written_in_full(model):
     rule = np.where(data.cell == 0, scores[:, 2], scores[:, 0])
 
     options = {"by": "cell", "covariates": "x", "strata": "stratum", "propensity": model}
-    found = polece.trial(data, outcome="y", arm="arm", **options).evaluate(
+    found = polece.trial(data, outcome="y", arm="arm", plain=True, **options).evaluate(
         {"cell=0": "c", "cell=1": "a"}
     )
     assert found.value == pytest.approx(rule.mean(), rel=1e-6)
@@ -91,7 +98,7 @@ def test_propensities_by_arm_equal_a_column_of_them():
 
 def test_repeating_rows_in_one_cluster_and_scaling_weights_change_nothing():
     data = simulated_trial().assign(unit=range(600))
-    options = {"covariates": "x", "by": "cell", "weights": "w"}
+    options = {"covariates": "x", "by": "cell", "weights": "w", "plain": True}
     repeated = pd.concat([data.assign(w=data.w * 1_000)] * 4)
     columns = ["value", "std_error"]
     found = estimates(repeated, cluster="unit", **options)[columns]

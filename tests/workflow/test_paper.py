@@ -163,8 +163,8 @@ def test_ingestion_counts_rows(from_raw):
 def test_robustness(from_raw):
     found = pd.read_csv(from_raw[0] / "results/robustness.csv", index_col=["study", "variant"])
     assert set(found.status) == {"run"}
-    assert found.bound["haryana_shots", "Small-sample bound"] >= 6.0
-    assert found.bound["haryana_shots_per_dollar", "Small-sample bound"] >= 0.039
+    assert found.bound["haryana_shots", "Default method"] == pytest.approx(2.96, abs=0.01)
+    assert found.bound["haryana_shots_per_dollar", "Default method"] == pytest.approx(0.0378, 0.01)
     assert found.value["rosca", "Clustered by ROSCA"] == pytest.approx(563.387, rel=1e-5)
     assert found.same_choice["rosca", "Clustered by ROSCA"] == 0
 

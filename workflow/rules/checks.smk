@@ -29,7 +29,7 @@ rule coverage_part:
 
 
 rule coverage:
-    """How often the plain and the small-sample bounds hold."""
+    """How often the plain and the default bounds hold."""
     input:
         parts=coverage_parts,
         studies=[study_files()[name] for name in PLACEBOS],
@@ -47,13 +47,14 @@ rule coverage:
         runtime=5,
     params:
         alpha=config["alpha"],
+        seed=config["seed"],
         placebos=PLACEBOS,
     message:
         "coverage"
     shell:
         "python {input.code[0]} --parts {input.parts:q} --placebos {params.placebos}"
-        " --alpha {params.alpha} --out {output.rates:q} --table {output.table[0]:q}"
-        " 2>&1 | tee {log:q}"
+        " --alpha {params.alpha} --seed {params.seed} --out {output.rates:q}"
+        " --table {output.table[0]:q} 2>&1 | tee {log:q}"
 
 
 rule variants:

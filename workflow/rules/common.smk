@@ -163,7 +163,7 @@ def coverage_parts(wildcards):
     from polece.coverage.designs import DESIGNS
 
     cases = [f"placebo/{name}" for name in PLACEBOS if DATA[name]]
-    cases += [f"simulated/{name}" for name in DESIGNS]
+    cases += [f"simulated/{name}" for name in [*DESIGNS, "random"]]
     parts = spans(config["coverage_replications"], config["coverage_replications_per_job"])
     return expand("results/coverage/{case}/{part}.csv", case=cases, part=parts)
 

@@ -80,14 +80,15 @@ properties:
       by: &names { type: [array, string, "null"], items: { type: string } }
       covariates: *names
       strata: *names
-      cluster: &name { type: [string, "null"] }
-      weights: *name
+      cluster: { <<: *names, maxItems: 2 }
+      weights: &name { type: [string, "null"] }
       control: *name
       known_propensity: { type: [string, object, "null"], additionalProperties: { type: number } }
       propensity: { enum: [auto, shares, multinomial, logits] }
       folds: { type: integer, minimum: 1 }
       cluster_correction: { type: boolean }
       keep_unsupported: { type: boolean }
+      plain: { type: boolean }
       small_sample: { type: boolean }
       gain: { type: boolean }
       minimize: { type: boolean }
@@ -108,6 +109,7 @@ properties:
         upper: { type: string }
         covariance: { type: string }
         level: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1 }
+        riskless: { type: [array, string, number], items: { type: [string, number] } }
         prefer: { enum: [se, interval] }
         minimize: { type: boolean }
       control: *name

@@ -37,8 +37,12 @@ def in_words(study: Study) -> list[str]:
     regressors = ["the arms", *by, *_names(settings, "covariates")]
     regressors += [f"an effect for each level of {' × '.join(strata)}"] if strata else []
     welfare = "as the gain over control" if settings.get("gain") else "in levels"
-    folds, cluster = settings.get("folds", 1), settings.get("cluster")
+    folds, cluster = settings.get("folds", 1), " and by ".join(_names(settings, "cluster"))
     propensity = _PROPENSITIES[settings.get("propensity", "auto")]
+    plain = settings.get("plain") and not settings.get("small_sample")
+    if not plain and by:
+        regressors[: len(by) + 1] = ["the arms within each cell"]
+        propensity += ", within each cell"
     sentences = [
         f"The outcome {settings['outcome']} is {aim}, {welfare}. A policy is one arm"
         + (f" for each cell of {' and '.join(by)}." if by else " for everyone."),
@@ -52,6 +56,11 @@ def in_words(study: Study) -> list[str]:
         )
         + ("." if settings.get("cluster_correction", True) else ", with no small-sample factor."),
     ]
+    sentences.append(
+        "The bound is the paper's plain one."
+        if plain
+        else "The bound allows for leverage, few clusters and skew."
+    )
     if weights := settings.get("weights"):
         sentences.append(f"Every step is weighted by {weights}.")
     if settings.get("keep_unsupported"):

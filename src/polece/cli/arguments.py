@@ -1,7 +1,8 @@
 """The command's options. Nothing heavy is imported, so that help is instant."""
 
-from argparse import ArgumentParser, ArgumentTypeError
-from typing import NoReturn
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from os.path import exists, expanduser
+from typing import Any, NoReturn
 
 from polece import __version__, defaults
 from polece.errors import InputError
@@ -10,6 +11,19 @@ from polece.errors import InputError
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _Several(Action):
+    """A flag with one value or more, which notes each list whose last item might be FILE."""
+
+    def __init__(self, option_strings: list[str], dest: str, **settings: Any) -> None:
+        super().__init__(option_strings, dest, nargs="+", **settings)
+
+    def __call__(self, _: ArgumentParser, args: Namespace, values: Any, flag: Any = None) -> None:
+        given = [*(getattr(args, self.dest) or ()), *values]
+        setattr(args, self.dest, given)
+        if len(values) > 1:
+            vars(args).setdefault("endings", []).append((self.dest, len(given) - 1))
 
 
 def _share(text: str) -> float | str:
@@ -41,6 +55,7 @@ def _estimates(command: ArgumentParser) -> None:
     add("--upper", metavar="COL", help="upper ends")
     add("--level", type=float, default=0.95, metavar="L", help="the intervals' level (0.95)")
     add("--covariance", metavar="FILE", help="a matrix with the labels as its header")
+    add("--riskless", action=_Several, metavar="LABEL", help="options whose values are certain")
 
 
 def _limits(command: ArgumentParser) -> None:
@@ -66,22 +81,22 @@ def _design(command: ArgumentParser) -> None:
         "--by": "choose an arm for each cell of these columns",
         "--covariates": "adjust for these; text is taken as categories",
         "--strata": "groups within which arms were assigned",
+        "--cluster": "groups of rows that are not independent; two columns for two-way",
     }.items():
-        add(flag, nargs="+", action="extend", metavar="COL", help=purpose)
-    add("--cluster", metavar="COL", help="groups of rows that are not independent")
+        add(flag, action=_Several, metavar="COL", help=purpose)
     add("--weights", metavar="COL", help="sampling or population weights")
     add("--control", metavar="ARM", help="report this arm beside the choices")
     add("--gain", action="store_true", help="measure welfare as the gain over control")
-    add("--small-sample", action="store_true", help="widen the bounds for few units or clusters")
+    add("--plain", action="store_true", help="the paper's bound, which may be too tight")
+    add("--small-sample", action="store_true", help="another name for the default bound")
     add("--propensity", choices=defaults.PROPENSITY_MODELS, default="auto", help="its model (auto)")
     add("--known-propensity", metavar="COL", help="each row's chance of the arm it received")
     add("--folds", type=int, metavar="N", help="cross-fit the outcome model in N folds")
 
 
 def _common(command: ArgumentParser) -> None:
-    command.add_argument(
-        "file", metavar="FILE", help="text (also gzipped), Excel, Stata or Parquet"
-    )
+    formats = "text (also gzipped), Excel, Stata or Parquet"
+    command.add_argument("file", metavar="FILE", help=formats).required = False  # see `with_file`
     add = command.add_argument_group("the rule").add_argument
     add("--alpha", type=float, default=defaults.ALPHA, metavar="A", help="1 - confidence (0.05)")
     add("--minimize", action="store_true", help="lower is better; bounds are upper bounds")
@@ -119,3 +134,15 @@ def parser() -> ArgumentParser:
     for each in (select, allocate, trial):
         _common(each)
     return main
+
+
+def with_file(args: Namespace) -> Namespace:
+    """A flag that takes several values also takes a FILE that follows them, so give that back."""
+    if args.file is None:
+        endings = [(getattr(args, flag), at) for flag, at in getattr(args, "endings", ())]
+        if not endings:
+            raise InputError(f"FILE is required (see polece {args.command} --help)")
+        found = [(values, at) for values, at in endings if exists(expanduser(values[at]))]
+        values, at = (found or endings)[-1]
+        args.file = values.pop(at)
+    return args

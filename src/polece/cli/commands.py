@@ -9,13 +9,13 @@ from polece.decision import Decision
 from polece.errors import InputError
 from polece.inputs.budgets import Bounds, allocation_problem
 from polece.inputs.program_tables import ProgramColumns, read_programs
-from polece.inputs.programs import menu_problem
+from polece.inputs.programs import declare_riskless, menu_problem
 from polece.inputs.read import Dialect, read_table
 from polece.inputs.trials import Roles
 from polece.result import Result, result_files, result_of
 
 _ROLES = "outcome", "arm", "by", "covariates", "strata", "cluster", "weights", "known_propensity"
-_OPTIONS = "control", "gain", "small_sample", "propensity", "folds", "minimize", "penalty"
+_OPTIONS = "control", "gain", "plain", "small_sample", "propensity", "folds", "minimize", "penalty"
 _SETTINGS = "alpha", "seed", "method", "draws"
 
 
@@ -30,7 +30,7 @@ def _from_estimates(args: Namespace, settings: Settings, dialect: Dialect) -> Re
     if args.command == "allocate":
         bounds = Bounds(args.min_share, args.max_share, args.group, dict(args.budget or ()))
     table = read_table(args.file, columns.columns + bounds.columns, dialect)
-    programs = read_programs(table, columns, dialect)
+    programs = declare_riskless(read_programs(table, columns, dialect), args.riskless)
     if args.command == "allocate":
         problem = allocation_problem(programs, bounds.read_from(table), args.minimize)
     else:

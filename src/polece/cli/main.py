@@ -5,13 +5,13 @@ import os
 import sys
 from collections.abc import Sequence
 
-from polece.cli.arguments import parser
+from polece.cli.arguments import parser, with_file
 from polece.errors import PoleceError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        args = parser().parse_args(argv)
+        args = with_file(parser().parse_args(argv))
         from polece.cli.commands import run
 
         output = run(args)

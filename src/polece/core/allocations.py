@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from polece.core import critical
-from polece.core.arrays import Floats
+from polece.core.arrays import Bools, Floats
 from polece.core.cones import Cone
 from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimates
@@ -17,17 +17,31 @@ from polece.core.policies import Policy
 from polece.core.splitting import fast_lengths
 from polece.progress import progress
 
+_SLIVER = 1e-4
+_SOLVER_ERROR = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class Allocations:
-    """Every estimate must have a positive standard error."""
+    """A program whose standard error is 0 is riskless."""
 
     estimates: Estimates
     limits: ShareLimits
 
     @cached_property
     def cone(self) -> Cone:
-        return Cone.of(self.estimates, self.limits)
+        """A riskless program gets a sliver of risk here, and never draws an error."""
+        found = self.estimates
+        if not self._risky.all():
+            errors = np.where(self._risky, 0, _SLIVER * found.std_errors[self._risky].min())
+            found = Estimates.correlated(
+                found.values, found.dense_covariance() + np.diag(errors**2)
+            )
+        return Cone.of(found, self.limits)
+
+    @cached_property
+    def _risky(self) -> Bools:
+        return self.estimates.std_errors > 0
 
     @cached_property
     def _has_closed_form(self) -> bool:
@@ -45,7 +59,8 @@ class Allocations:
     @cached_property
     def _cone_program(self) -> Callable[[Floats, float], Floats] | None:
         """For a nearly singular covariance, where shares from a projection lose digits."""
-        if self.estimates.covariance is None or self.estimates.spectrum[0][0] > 1e-6:
+        regular = self.estimates.covariance is None or self.estimates.spectrum[0][0] > 1e-6
+        if regular and self._risky.all():
             return None
         from polece.core.reference import cone_program
 
@@ -66,6 +81,8 @@ class Allocations:
             return self._boldest
         if self._cone_program:
             solved = self._cone_program(self.estimates.values - start.value, penalty)
+            if not self._risky.all():  # the solver stops just short of a certain allocation
+                solved = np.where(solved < _SOLVER_ERROR, 0, solved)
             found = self.policy(self.limits.tidy(solved / solved.sum()))
             return max(start, found, key=lambda policy: policy.bound(penalty))
         for _ in range(100):
@@ -95,7 +112,13 @@ class Allocations:
         return points
 
     def critical_value(self, settings: Settings) -> CriticalValue:
-        programs = len(self.estimates)
+        programs, risky = len(self.estimates), self._risky
+        if not risky.any():
+            return critical.independent_menu(1, settings.alpha)
+        if self.limits.free and not risky.all():  # mixing in certainty changes no ratio
+            uncertain = self.estimates.subset(np.flatnonzero(risky))
+            free = ShareLimits.between(len(uncertain))
+            return Allocations(uncertain, free).critical_value(settings)
         if settings.method == "paper":
             from polece.core.reference import newton_suprema
 
@@ -107,6 +130,6 @@ class Allocations:
         lengths = fast_lengths(self.cone, settings.tolerance / 20)
 
         def paired(normals: Floats) -> Floats:
-            return lengths(np.vstack([normals, -normals])).reshape(2, -1).T
+            return lengths(np.vstack([normals, -normals]) * risky).reshape(2, -1).T
 
         return critical.radial_bootstrap(paired, programs, settings)

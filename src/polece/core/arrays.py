@@ -18,7 +18,7 @@ class Purpose(IntEnum):
     SIMULATION = 1
     FOLDS = 2
     COVERAGE = 3
-    SMALL_SAMPLE = 4
+    DESIGNS = 4
     AUDIT = 5
     TUNING = 6
 

@@ -72,15 +72,15 @@ def _invert(tail: Callable[[float], float], alpha: float) -> tuple[float, float]
     from scipy.optimize import brentq
 
     # No class has a smaller critical value than a single policy.
-    point = max(-_NORMAL.inv_cdf(alpha), 1e-12)
-    if tail(point) > alpha:
+    point = -_NORMAL.inv_cdf(alpha) + 0.0
+    if tail(point) > alpha * (1 + 1e-9):
         above = point + 1
         while tail(above) > alpha:
             above *= 2
         # On a log scale the tail is nearly straight, so few steps are needed.
         point = brentq(lambda level: log(tail(level) / alpha + 1e-300), point, above, xtol=1e-11)
-    step = 1e-6
-    return point, max((tail(point) - tail(point + step)) / step, 1e-300)
+    step = 1e-6  # nor a thinner density there, though a simulated tail can be flat at 0
+    return point, max((tail(point) - tail(point + step)) / step, _NORMAL.pdf(point), 1e-300)
 
 
 def independent_menu(options: int, alpha: float) -> CriticalValue:

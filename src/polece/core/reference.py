@@ -52,6 +52,8 @@ def newton_suprema(estimates: Estimates, limits: ShareLimits) -> Suprema:
         level = 0.0
         for _ in range(100):
             shares = solve(errors, level)
+            if estimates.risk(shares) < 1e-7 * estimates.std_errors[estimates.std_errors > 0].min():
+                return level  # a riskless allocation is best, so none has a higher ratio
             ratio = float(shares @ errors) / max(estimates.risk(shares), 1e-300)
             if ratio - level < 1e-6:
                 return max(ratio, level) if level else ratio

@@ -1,6 +1,9 @@
 """The tables of coverage and of robustness."""
 
 from collections.abc import Mapping, Sequence
+from math import sqrt
+
+import numpy as np
 
 from polece.exhibits.grid import Grid, Row, Section
 from polece.exhibits.panel import Panel
@@ -8,42 +11,64 @@ from polece.exhibits.tables import lettered
 from polece.files import Json
 
 _KINDS = {"placebo": "Trials with reshuffled arms", "simulated": "Simulated trials"}
+_RATES = {
+    "Plain: choice": ("plain", "covers_choice"),
+    "Plain: all": ("plain", "covers_all"),
+    "Choice": ("default", "covers_choice"),
+    "All": ("default", "covers_all"),
+    "Learner": ("learner", "covers_all"),
+    "At 99%": ("default", "covers_all_99"),
+    "At 90%": ("default", "covers_all_90"),
+}
+_RANKS = {"Lowest": 0, "5th percentile": 5, "Lower quartile": 25, "Median": 50}
+_RANKS |= {"Upper quartile": 75, "Highest": 100}
+
+
+def _percent(rate: object) -> str:
+    return "" if rate in (None, "") else f"{100 * float(str(rate)):.1f}"
+
+
+def _case_row(case: str, methods: Mapping[str, Json]) -> Row:
+    if (status := methods["default"]["status"]) != "run":
+        return Row([case, status])
+    runs = min(int(record["replications"]) for record in methods.values())
+    rates = (_percent(methods.get(method, {}).get(key)) for method, key in _RATES.values())
+    return Row([case, f"{runs:,}", *rates])
+
+
+def _distribution(records: Sequence[Json]) -> Section:
+    def cell(method: str, key: str, rank: int) -> str:
+        rates = [float(each[key]) for each in records if each["method"] == method and each[key]]
+        return _percent(np.percentile(rates, rank, method="lower")) if rates else ""
+
+    rows = [
+        Row([name, "", *(cell(*column, rank) for column in _RATES.values())])
+        for name, rank in _RANKS.items()
+    ]
+    return Section(f"{len(records)} simulated trials of random design", rows)
 
 
 def coverage_table(records: Sequence[Json]) -> Grid:
-    def cells(own: list[Json]) -> list[str]:
-        if own[0]["status"] != "run":
-            return [own[0]["status"]]
-        rates = [
-            f"{100 * float(record[key]):.1f} ({100 * float(record[key + '_error']):.1f})"
-            if record[key]
-            else ""
-            for record in own
-            for key in ("covers_choice", "covers_all")
-        ]
-        return [f"{min(int(record['replications']) for record in own):,}", *rates]
-
+    simulated = (record for record in records if record["kind"] == "simulated")
+    random = [record for record in simulated if record["case"].startswith("random_")]
     sections = []
     for kind, title in _KINDS.items():
-        cases: dict[str, list[Json]] = {}
+        cases: dict[str, dict[str, Json]] = {}
         for record in records:
-            if record["kind"] == kind:
-                cases.setdefault(record["case"], []).append(record)
-        sections.append(Section(title, [Row([case, *cells(own)]) for case, own in cases.items()]))
-    header = [
-        "",
-        "Runs",
-        "Plain: choice",
-        "Plain: all",
-        "Small-sample: choice",
-        "Small-sample: all",
-    ]
+            if record["kind"] == kind and record not in random:
+                method = record["method"].replace("small_sample", "default")
+                cases.setdefault(record["case"], {})[method] = record
+        sections.append(Section(title, [_case_row(*case) for case in cases.items()]))
+    alpha, runs = float(records[0]["alpha"]), max(int(each["replications"]) for each in records)
     note = (
-        "Percent of runs in which the bound held, with Monte Carlo errors in parentheses: for "
-        "PoLeCe's choice, and for all policies at once. Plain is the paper's method."
+        "Percent of runs in which the bound held, for PoLeCe's choice and for all policies at "
+        "once. Plain is the paper's method and the other columns are the default one. The last "
+        "three are for all policies: with a cross-fitted learner, and at two other levels. At the "
+        f"nominal rate the Monte Carlo error is {100 * sqrt(alpha * (1 - alpha) / runs):.1f}."
     )
-    level = 100 * (1 - float(records[0]["alpha"]))
-    return Grid(f"Coverage of nominal {level:.10g}% bounds", header, lettered(sections), [note])
+    sections += [_distribution(random)] if random else []
+    caption = f"Coverage of nominal {100 * (1 - alpha):.10g}% bounds"
+    return Grid(caption, ["", "Runs", *_RATES], lettered(sections), [note])
 
 
 def _changes(policy: str, main: str) -> str:
@@ -71,8 +96,8 @@ def robustness_table(studies: Mapping[str, Sequence[Json]], panels: Mapping[str,
             rows.append(Row([record["variant"], *numbers, "" if record is records[0] else choice]))
         sections.append(Section(panels[name].heading, rows))
     note = (
-        "Small-sample standard errors are widened ones. An allocation counts as the same if no "
-        "share moves by more than 0.05. What differs: " + (" ".join(notes) or "nothing.")
+        "The default method's standard errors are widened ones. An allocation counts as the same "
+        "if no share moves by more than 0.05. What differs: " + (" ".join(notes) or "nothing.")
     )
     header = ["", "Value", "Standard error", "Bound", "Choice"]
     return Grid(

@@ -32,6 +32,12 @@ class Panel:
         return named | dict(self.selection.get("benchmarks", {}))
 
     @property
+    def widened(self) -> bool:
+        """Whether the choices have an ordinary standard error beside a widened one."""
+        found = self.selection
+        return bool(found["small_sample"]) and "design_std_error" in found["rules"]["polece"]
+
+    @property
     def risk_name(self) -> str:
         return "Widened standard error" if self.selection["small_sample"] else "Standard error"
 
@@ -48,7 +54,9 @@ class Panel:
         digits = self.digits
         if digits is None:
             errors = [
-                choice["std_error"] for choice in self.choices.values() if choice["std_error"]
+                choice.get("design_std_error") or choice["std_error"]
+                for choice in self.choices.values()
+                if choice["std_error"]
             ]
             digits = max(2 - floor(log10(min(errors, default=1))), 0)
         return fixed(value, digits + extra_digits) if digits < 10 else f"{value:.5g}"

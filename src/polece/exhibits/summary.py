@@ -4,7 +4,7 @@ from textwrap import fill
 
 from polece.exhibits.grid import Grid, Section, to_text
 from polece.exhibits.panel import Panel
-from polece.exhibits.tables import policy_rows, value_rows
+from polece.exhibits.tables import WIDENED, policy_rows, value_rows
 
 
 def guarantee(panel: Panel) -> str:
@@ -16,13 +16,14 @@ def guarantee(panel: Panel) -> str:
         "cells": f"all {found['options']:,} cell rules",
         "allocation": f"every allocation among {found['options']:,} programs",
     }[found["kind"]]
-    bound = "small-sample bound" if found["small_sample"] else "bound"
+    bound = panel.number(found["rules"]["polece"]["bound"])
+    method = "by the paper's plain method, " if found.get("plain") else ""
     return (
-        f"The outcome, {found['outcome']}, was {aim}: with {panel.level} confidence the true "
-        f"{worth} of PoLeCe's choice is {limit} {panel.number(found['rules']['polece']['bound'])}, "
-        f"a {bound} that allows for the search over {scope} "
+        f"The outcome, {found['outcome']}, was {aim}: {method}with {panel.level} confidence the "
+        f"true {worth} of PoLeCe's choice is {limit} {bound}, "
+        f"a bound that allows for the search over {scope} "
         f"(critical value {found['critical_value']:.3f})."
-    )
+    ) + f" {WIDENED}" * panel.widened
 
 
 def summary(panel: Panel) -> str:

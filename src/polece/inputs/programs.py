@@ -140,6 +140,23 @@ def gather(values: Any, std_errors: Any, covariance: Any, labels: Any) -> Progra
     return replace(programs, outcome=named) if isinstance(named, str) else programs
 
 
+def declare_riskless(programs: Programs, labels: Any) -> Programs:
+    """Keep these options, whose values are known for certain, with a standard error of 0."""
+    several = isinstance(labels, Iterable) and not isinstance(labels, str)
+    faults, errors = dict(programs.faults), programs.std_errors.copy()
+    matrix = None if programs.covariance is None else programs.covariance.copy()
+    for label in labels if several else [] if labels is None else [labels]:
+        at = find_label(label, programs.labels, "riskless option", "the values")
+        if not np.isfinite(programs.values[at]) or errors[at] > 0:
+            has = f"a standard error of {errors[at]:g}" if errors[at] > 0 else "no finite value"
+            raise InputError(f"{programs.labels[at]!r} is declared riskless but has {has}")
+        faults.pop(at, None)
+        errors[at] = 0
+        if matrix is not None:
+            matrix[at], matrix[:, at] = np.nan_to_num(matrix[at]), np.nan_to_num(matrix[:, at])
+    return replace(programs, std_errors=errors, covariance=matrix, faults=faults)
+
+
 def left_out_warning(programs: Programs) -> tuple[str, ...]:
     by_fault: dict[str, list[str]] = {}
     for at, fault in sorted(programs.faults.items()):
@@ -150,7 +167,9 @@ def left_out_warning(programs: Programs) -> tuple[str, ...]:
     if not programs.kept:
         raise InputError(f"every option was left out: {causes}")
     total = counted(len(programs.labels), "option")
-    return (f"Left out {len(programs.faults)} of {total}: {causes}.",) if by_fault else ()
+    certain = any(programs.std_errors[at] == 0 for at in programs.faults)
+    remedy = " If a value is known for certain, declare it with --riskless." * certain
+    return (f"Left out {len(programs.faults)} of {total}: {causes}.{remedy}",) if by_fault else ()
 
 
 def _total_warning(programs: Programs) -> list[str]:
@@ -184,6 +203,7 @@ def _checked(programs: Programs) -> Floats:
     matrix, scale = programs.covariance[np.ix_(kept, kept)], programs.std_errors[kept]
     if not np.isfinite(matrix).all():
         raise InputError("the covariance has an empty or infinite entry")
+    scale = np.where(scale > 0, scale, 1)
     correlation = matrix / np.outer(scale, scale)
     if (gaps := np.abs(correlation - correlation.T)).max() > _ROUNDING:
         first, second = (programs.labels[kept[at]] for at in divmod(int(gaps.argmax()), len(kept)))

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from polece.core.arrays import Bools, Floats, Ints, renumber
 from polece.core.finite import check_size
@@ -29,9 +31,13 @@ class Roles:
     by: Names = ()
     covariates: Names = ()
     strata: Names = None
-    cluster: str | None = None
+    cluster: Names = None
     weights: str | None = None
     known_propensity: str | Mapping[str, float] | None = None
+
+    def __post_init__(self) -> None:
+        if len(ways := as_names(self.cluster)) > 2:
+            raise InputError(f"clusters can come from one column or two, not {listing(ways)}")
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -108,7 +114,33 @@ def _complete(
     if dropped.all():
         raise InputError(f"{table.name} has no complete row" + (f": {causes}" if causes else ""))
     warning = f"Left out {dropped.sum():,} of {counted(len(table), 'row')}: {causes}."
-    return np.flatnonzero(~dropped), (warning,) if dropped.any() else ()
+    arm = columns["arm", str(roles.arm)]
+    assert isinstance(arm, Labels)
+    attrition = _attrition(arm, gaps[f"no {roles.outcome}"])
+    return np.flatnonzero(~dropped), (warning, *attrition) if dropped.any() else ()
+
+
+def _attrition(arm: Labels, missing: Bools) -> list[str]:
+    """A warning if the arms differ in their missing outcomes by more than chance and 2 points."""
+    if not missing.any():
+        return []
+    from scipy.special import chdtrc
+
+    codes, missing = arm.codes[arm.codes >= 0], missing[arm.codes >= 0]
+    rows, overall = np.bincount(codes, minlength=len(arm.names)), missing.mean()
+    rates = np.bincount(codes, missing, len(rows)) / np.maximum(rows, 1)
+    if np.ptp(rates[rows > 0]) < 0.02:
+        return []
+    pearson = rows @ (rates - overall) ** 2 / (overall * (1 - overall))
+    if chdtrc(np.count_nonzero(rows) - 1, pearson) > 0.01:
+        return []
+    order = [at for at in np.argsort(-rates, kind="stable") if rows[at]]
+    shown = order if len(order) <= 8 else [*order[:4], *order[-4:]]
+    named = listing((f"{arm.names[at]!r} {rates[at]:.0%}" for at in shown), 8)
+    return [
+        f"The outcome is missing more often in some arms than in others ({named}). If the arm "
+        "affects who goes missing, the rows that remain are not comparable and no bound holds."
+    ]
 
 
 def combine(codes: Sequence[Ints], rows: int) -> Ints:
@@ -151,19 +183,50 @@ def read_sample(table: Table, roles: Roles) -> Sample:
         raise InputError(f"column {roles.outcome!r} holds values too large to square; rescale it")
     weights = next(iter(numbers("weights")), np.ones(len(rows)))
     weights = weights / weights.max()
+    ways = [renumber(column.astype(np.intp))[1] for column in numbers("cluster")]
+    cluster, *second = _crossed(ways) or [np.arange(len(rows))]
+    categorical = {name: item for name, item in labels("covariates").items() if name not in by} | by
     trial = Trial(
         outcome=outcome,
         arm=arm.codes[rows],
         arms=len(arm.names),
         cell=cell,
         stratum=groups("strata"),
-        cluster=np.arange(len(rows)) if roles.cluster is None else groups("cluster"),
+        cluster=cluster,
         weights=weights / weights.sum(),
-        covariates=_design(numbers("covariates"), labels("covariates") | by, len(rows)),
+        covariates=_design(numbers("covariates"), categorical, len(rows)),
         known_propensity=_known(roles, numbers("known"), Labels(arm.codes[rows], arm.names)),
+        second_cluster=next(iter(second), None),
+        frame=partial(_frame, _column_names(columns, categorical)),
+        cell_columns=sum(len(column.names) - 1 for column in by.values()),
     )
     notes = (*warnings, *_lookalikes(roles.arm, arm.names))
-    return Sample(trial, arm.names, cells, str(roles.outcome), roles.cluster is not None, notes)
+    return Sample(trial, arm.names, cells, str(roles.outcome), bool(ways), notes)
+
+
+def _crossed(ways: list[Ints]) -> list[Ints]:
+    """The ways of clustering, coarsest first, less one that lies within the other."""
+    ways = sorted(ways, key=np.max)
+    return ways[:1] if ways and combine(ways, len(ways[0])).max() == ways[-1].max() else ways
+
+
+def _column_names(
+    columns: Mapping[tuple[str, str], Floats | Labels], categorical: Mapping[str, Labels]
+) -> list[str]:
+    numeric = [
+        name
+        for (role, name), column in columns.items()
+        if role == "covariates" and not isinstance(column, Labels)
+    ]
+    return numeric + [
+        f"{name}={level}" for name, column in categorical.items() for level in column.names[1:]
+    ]
+
+
+def _frame(names: list[str], features: Floats) -> pd.DataFrame:
+    """Any columns after the named ones are the dummies of the second stratum onward."""
+    strata = [f"stratum {number + 2}" for number in range(features.shape[1] - len(names))]
+    return pd.DataFrame(features, columns=names + strata)
 
 
 def _check_size(roles: Roles, arms: int, cells: int) -> None:

@@ -7,7 +7,7 @@ from polece.estimation import Goal, estimate_trial
 from polece.files import Json
 from polece.inputs.budgets import Bounds, allocation_problem
 from polece.inputs.program_tables import ProgramColumns, read_programs
-from polece.inputs.programs import menu_problem
+from polece.inputs.programs import declare_riskless, menu_problem
 from polece.inputs.table import Table
 from polece.inputs.trials import Roles, read_sample
 from polece.problem import Problem
@@ -42,6 +42,7 @@ def solve(study: Study, table: Table, seed: int) -> Problem:
         sample = read_sample(table, options(Roles, study))
         return estimate_trial(sample, options(Estimator, study, seed=seed), options(Goal, study))
     programs, goal = read_programs(table, options(ProgramColumns, study)), options(Goal, study)
+    programs = declare_riskless(programs, study.analysis.get("riskless"))
     if study.section == "select":
         return menu_problem(programs, goal.minimize, goal.control)
     return allocation_problem(programs, options(Bounds, study).read_from(table), goal.minimize)

@@ -7,14 +7,14 @@ import numpy as np
 
 from polece.core.arrays import Ints
 from polece.core.critical import Settings
-from polece.coverage.measure import replicate
+from polece.coverage.measure import METHODS, replicate
 from polece.coverage.placebo import placebo
 from polece.errors import InputError
 from polece.estimation import Goal
 from polece.files import Json
 from polece.inputs.labels import find_label
 from polece.inputs.table import Table
-from polece.inputs.trials import Roles, read_sample
+from polece.inputs.trials import Roles, as_names, read_sample
 from polece.replication.analysis import options
 from polece.replication.study import Study
 from polece.scoring.trial import Estimator
@@ -38,12 +38,16 @@ def replicate_placebo(
     )
     baseline = find_label(goal.control, sample.arms, "arm", "the trial") if goal.gain else None
     draw = partial(placebo, sample.trial, unit, within, goal.minimize, baseline)
-    return replicate(draw, numbers, settings, options(Estimator, study), goal.keep_unsupported)
+    estimator = options(Estimator, study)
+    return replicate(draw, numbers, settings, estimator, METHODS[:2], goal.keep_unsupported)
 
 
 def placebo_in_words(study: Study) -> str:
     plan = study.spec["placebo"]
-    unit = plan.get("unit") or study.analysis.get("cluster") or "row"
-    return f"Arms reshuffled by {unit}" + (
+    ways = as_names(study.analysis.get("cluster"))
+    unit = plan.get("unit") or (
+        f"the coarser of {' and '.join(ways)}" if ways[1:] else "".join(ways)
+    )
+    return f"Arms reshuffled by {unit or 'row'}" + (
         f" within {plan['within']}." if "within" in plan else "."
     )

@@ -9,11 +9,14 @@ import numpy as np
 from polece import files
 from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
-from polece.core.resampling import Resampling
 from polece.defaults import MAX_CORRELATED
 from polece.errors import InputError
 from polece.files import Json
+from polece.guarantee.margins import Allowance, Guarantee
+from polece.guarantee.sandwich import Sandwich
+from polece.guarantee.tails import Tails
 from polece.problem import Problem, Support
+from polece.replication.migration import with_guarantee
 from polece.replication.study import Study
 
 FORMAT = 1
@@ -21,13 +24,18 @@ _PARTS: dict[str, Any] = {
     "estimates": Estimates,
     "limits": ShareLimits,
     "support": Support,
-    "resampling": Resampling,
+    "guarantee": Guarantee,
+    "sandwich": Sandwich,
+    "tails": Tails,
+    "valid": Problem,
 }
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
     return value.tolist() if isinstance(value, np.ndarray) else value
 
 
@@ -50,22 +58,28 @@ def read_record(path: Path) -> Json:
 
 
 def problem_of(record: Json) -> Problem:
-    stored: Json = {
-        key: tuple(item) if isinstance(item, list) else item
-        for key, item in record["problem"].items()
-    }
-    for name, kind in _PARTS.items():
-        if part := stored.get(name):
-            arrays = {
-                key: np.array(item) if isinstance(item, list) else item
-                for key, item in part.items()
-            }
-            if kind is ShareLimits:  # JSON does not keep the width of a matrix without rows
-                arrays["groups"] = arrays["groups"].reshape(-1, len(arrays["lower"]))
-            stored[name] = kind(**arrays)
-    return Problem(
-        **{item.name: stored[item.name] for item in fields(Problem) if item.name in stored}
-    )
+    problem: Problem = _built(Problem, record["problem"])
+    block = record["problem"].get("resampling")
+    return with_guarantee(problem, block) if block else problem
+
+
+def _built(kind: Any, stored: Json) -> Any:
+    """Lists are a problem's tuples, and its parts' arrays."""
+
+    def part(name: str, item: Any) -> Any:
+        if name == "allowances":
+            return tuple(_built(Allowance, each) for each in item)
+        if isinstance(item, dict):
+            return _built(_PARTS[name], item)
+        if isinstance(item, list):
+            return tuple(item) if kind is Problem else np.array(item)
+        return item
+
+    names = [item.name for item in fields(kind) if item.name in stored]
+    given = {name: part(name, stored[name]) for name in names}
+    if kind is ShareLimits:  # JSON does not keep the width of a matrix without rows
+        given["groups"] = given["groups"].reshape(-1, len(given["lower"]))
+    return kind(**given)
 
 
 def load_problem(path: Path) -> Problem:
@@ -90,7 +104,12 @@ def difference(first: Problem, second: Problem) -> float | None:
 
 def restored(study: Study, archive: Path) -> Json:
     record = read_record(archive)
-    if record["provenance"]["specification"] != study.fingerprint:
+    problem, settings = record["problem"], study.analysis
+    plain = settings.get("plain") and not settings.get("small_sample")
+    if not plain and problem.get("valid"):
+        record = record | {"problem": problem["valid"]}
+    other_method = plain and problem.get("guarantee")
+    if other_method or record["provenance"]["specification"] != study.fingerprint:
         raise InputError(
             f"{archive} was computed under other settings than the study's file now has, and "
             f"{study.data['file']} is not in the raw folder; run `snakemake download --cores 1`"

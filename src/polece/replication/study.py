@@ -49,8 +49,9 @@ class Study:
 
     @property
     def fingerprint(self) -> str:
-        """Changes just when something changes that the estimates depend on."""
-        parts = [self.data.get("file"), self.spec.get("sample"), self.analysis]
+        """Changes when the sample or the analysis does. Stored estimates say if they are plain."""
+        analysis = {key: value for key, value in self.analysis.items() if key != "plain"}
+        parts = [self.data.get("file"), self.spec.get("sample"), analysis]
         return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:16]
 
 

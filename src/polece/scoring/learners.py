@@ -1,6 +1,7 @@
-"""Nuisance models from scikit-learn-style learners, without importing scikit-learn."""
+"""Nuisance models from scikit-learn-style learners. scikit-learn itself is not required."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from inspect import signature
 from typing import Any
@@ -17,26 +18,60 @@ from polece.scoring.trial import Learner, Trial
 
 def learn_outcomes(trial: Trial, learner: Learner, fold: Ints, seed: int) -> Floats:
     """Rows x arms of predictions, from one fit for each arm and fold."""
-    features, predictions = _features(trial), np.zeros((len(trial), trial.arms))
-    for held_out, training, rows in _splits(trial, fold):
-        for arm in np.unique(trial.arm):
-            own = training[trial.arm[training] == arm]
-            model = _fit(learner, features[own], trial.outcome[own], trial.weights[own], seed)
-            predictions[rows, arm] = np.ravel(model.predict(features[rows]))
-        if not np.isfinite(predictions[rows]).all():
-            raise InputError(f"the learner's predictions for fold {held_out + 1} are not finite")
-    return predictions
+    low, high = trial.outcome.min(), trial.outcome.max()
+    classifier = hasattr(learner, "predict_proba") and trial.binary
+    target = (trial.outcome == high).astype(np.intp) if classifier else trial.outcome
+
+    def learn(features: Any) -> Floats:
+        predictions = np.zeros((len(trial), trial.arms))
+        for held_out, training, rows in _splits(trial, fold):
+            for arm in np.unique(trial.arm):
+                own = training[trial.arm[training] == arm]
+                if classifier and not np.ptp(target[own]):  # a classifier needs both classes
+                    predictions[rows, arm] = trial.outcome[own[0]]
+                    continue
+                # An unweighted outcome model costs precision at most: the scores carry the weights.
+                model = _fit(learner, features.take(own, 0), target[own], trial.weights[own], seed)
+                unseen = features.take(rows, 0)
+                predictions[rows, arm] = (
+                    low + (high - low) * np.asarray(model.predict_proba(unseen))[:, 1]
+                    if classifier
+                    else _mean(model, unseen)
+                )
+            if not np.isfinite(predictions[rows]).all():
+                raise InputError(
+                    f"the learner's predictions for fold {held_out + 1} are not finite"
+                )
+        return predictions
+
+    return _on_features(trial, learn)
+
+
+def _mean(model: Any, features: Any) -> Floats:
+    """A classifier's `predict` is the likeliest value, not the mean."""
+    if hasattr(model, "predict_proba") and hasattr(model, "classes_"):
+        return np.asarray(model.predict_proba(features) @ model.classes_)
+    return np.ravel(model.predict(features))
 
 
 def learn_propensities(trial: Trial, learner: Learner, fold: Ints, seed: int) -> Floats:
     """Rows x arms of probabilities, from one fit for each fold."""
-    features, chances = _features(trial), np.zeros((len(trial), trial.arms))
-    for _, training, rows in _splits(trial, fold):
-        model = _fit(
-            learner, features[training], trial.arm[training], trial.weights[training], seed
+    if np.ptp(trial.weights) > 0 and _weight_keyword(learner) is None:
+        raise InputError(
+            f"the propensity learner, a {type(learner).__name__}, takes no sample_weight, so it "
+            "would ignore the weights; use one that does"
         )
-        chances[np.ix_(rows, np.unique(trial.arm))] = model.predict_proba(features[rows])
-    return chances
+
+    def learn(features: Any) -> Floats:
+        chances = np.zeros((len(trial), trial.arms))
+        for _, own, rows in _splits(trial, fold):
+            model = _fit(learner, features.take(own, 0), trial.arm[own], trial.weights[own], seed)
+            chances[np.ix_(rows, np.unique(trial.arm))] = model.predict_proba(
+                features.take(rows, 0)
+            )
+        return chances
+
+    return _on_features(trial, learn)
 
 
 def _splits(trial: Trial, fold: Ints) -> Iterator[tuple[int, Ints, Ints]]:
@@ -44,30 +79,60 @@ def _splits(trial: Trial, fold: Ints) -> Iterator[tuple[int, Ints, Ints]]:
         yield held_out, training_rows(trial, fold, held_out), np.flatnonzero(fold == held_out)
 
 
-def _features(trial: Trial) -> Floats:
+def _on_features(trial: Trial, learn: Callable[[Any], Floats]) -> Floats:
+    """Offer a frame with the columns' names, and an array to a learner that fails on it."""
     if trial.strata > MAX_COEFFICIENTS:
         raise SizeError(f"a learner takes at most {MAX_COEFFICIENTS:,} strata, as dummy columns")
     features = np.hstack([trial.covariates, trial.stratum[:, None] == np.arange(1, trial.strata)])
     if not features.shape[1]:
         raise InputError("a learner needs covariates, cells or strata to learn from")
-    return features
+    if trial.frame is None:
+        return learn(features)
+    try:
+        return learn(trial.frame(features))
+    except Exception as on_frame:
+        try:
+            return learn(features)
+        except Exception:
+            raise on_frame from None
 
 
-def _fit(learner: Learner, features: Floats, target: Any, weights: Floats, seed: int) -> Any:
-    """Fit a copy, seeding whatever the user has not seeded."""
-    model: Any = deepcopy(learner)
-    if hasattr(model, "get_params") and hasattr(model, "set_params"):
-        unseeded = [
-            name
-            for name, value in model.get_params().items()
-            if name.endswith("random_state") and value is None
-        ]
-        model.set_params(**dict.fromkeys(unseeded, seed % 2**32))
-    elif getattr(model, "random_state", 0) is None:
-        model.random_state = seed % 2**32
-    # An unweighted outcome model costs precision at most: the scores carry the weights.
-    if np.ptp(weights) > 0 and "sample_weight" in signature(model.fit).parameters:
-        model.fit(features, target, sample_weight=weights / weights.mean())
-    else:
-        model.fit(features, target)
+def _fit(learner: Learner, features: Any, target: Any, weights: Floats, seed: int) -> Any:
+    model, keyword = _fresh(learner, seed % 2**32), _weight_keyword(learner)
+    weighted = {keyword: weights / weights.mean()} if keyword and np.ptp(weights) > 0 else {}
+    model.fit(features, target, **weighted)
     return model
+
+
+def _fresh(learner: Any, seed: int) -> Any:
+    """An unfitted copy, in which whatever the user has not seeded is seeded."""
+    base = sys.modules.get("sklearn.base")
+    model = (
+        base.clone(learner)
+        if base and isinstance(learner, base.BaseEstimator)
+        else deepcopy(learner)
+    )
+    parameters = model.get_params() if hasattr(model, "get_params") else {}
+    unseeded = [
+        key for key, item in parameters.items() if key.endswith("random_state") and item is None
+    ]
+    if unseeded and hasattr(model, "set_params"):
+        model.set_params(**dict.fromkeys(unseeded, seed))
+    for part in (model, *parameters.values()):  # a splitter given as `cv` has no parameters
+        if getattr(part, "random_state", 0) is None:
+            part.random_state = seed
+    return model
+
+
+def _weight_keyword(model: Any) -> str | None:
+    """The keyword by which `fit` takes weights, through any pipelines and searches."""
+    parameters = signature(model.fit).parameters
+    if "sample_weight" in parameters:
+        return "sample_weight"
+    if steps := getattr(model, "steps", None):
+        name, last = steps[-1]
+        inner = _weight_keyword(last)
+        return inner and f"{name}__{inner}"
+    passes_on = any(item.kind is item.VAR_KEYWORD for item in parameters.values())
+    wrapped = getattr(model, "estimator", None)
+    return _weight_keyword(wrapped) if passes_on and wrapped is not None else None

@@ -1,10 +1,10 @@
 """Propensities: the chance that each row had of the arm it received."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from polece.core.arrays import Floats, Ints
+from polece.core.arrays import Floats, Ints, renumber
 from polece.defaults import MAX_COEFFICIENTS
 from polece.errors import InputError, SizeError
 from polece.scoring.learners import learn_propensities
@@ -12,12 +12,15 @@ from polece.scoring.trial import Estimator, Trial, totals
 
 RARE = 0.1
 """Overlap is weak where an arm's propensity is below this fraction of its overall share."""
+CLIP = 0.01
+"""A learner's propensities are raised to this, or to the level of weak overlap if that is lower."""
 
 
 @dataclass(frozen=True, eq=False)
 class Propensities:
     received: Floats
     uncovered: Floats  # for each arm, the share of the population with weak overlap
+    clipped: int = 0  # rows
 
 
 def model_name(trial: Trial, estimator: Estimator) -> str:
@@ -30,22 +33,36 @@ def model_name(trial: Trial, estimator: Estimator) -> str:
     return estimator.propensity
 
 
-def fit_propensities(trial: Trial, estimator: Estimator, fold: Ints) -> Propensities:
-    """Only a learner is cross-fitted: held-out shares and logits can be zero in a small stratum."""
+def fit_propensities(
+    trial: Trial, estimator: Estimator, fold: Ints, within_cells: bool = False
+) -> Propensities:
+    """Only a learner is cross-fitted: held-out shares and logits can be zero in a small stratum.
+
+    The paper's models are additive in strata and cells; `within_cells` crosses the two.
+    """
     shares = np.bincount(trial.arm, trial.weights, minlength=trial.arms)
     if (known := trial.known_propensity) is not None:
         represented = trial.weights / known * (known < RARE * shares[trial.arm])
         return Propensities(known, np.minimum(np.bincount(trial.arm, represented, trial.arms), 1.0))
-    if isinstance(estimator.propensity, str):
-        pattern, chances = _by_pattern(trial, model_name(trial, estimator))
-    else:
+    floor = np.zeros(len(trial))
+    if not isinstance(estimator.propensity, str):
         pattern = np.arange(len(trial))
         chances = learn_propensities(trial, estimator.propensity, fold, estimator.seed)
-    received = chances[pattern, trial.arm]
+        # The paper's estimator takes them as they are, unless it would divide by 0.
+        if within_cells or not chances[pattern, trial.arm].all():
+            floor = np.minimum(CLIP, RARE * shares)[trial.arm]
+    elif within_cells:
+        own = replace(trial, covariates=trial.covariates[:, : trial.own_covariates])
+        crossed = renumber(trial.stratum * trial.cells + trial.cell)[1]
+        pattern, chances = _by_pattern(replace(own, stratum=crossed), model_name(own, estimator))
+    else:
+        pattern, chances = _by_pattern(trial, model_name(trial, estimator))
+    fitted = chances[pattern, trial.arm]
+    received = np.maximum(fitted, floor)
     if not np.all(received > 0):
         raise InputError("the propensity model gives a row no chance of its own arm; use 'shares'")
     uncovered = np.bincount(pattern, trial.weights) @ (chances < RARE * shares)
-    return Propensities(received, np.asarray(uncovered))
+    return Propensities(received, np.asarray(uncovered), int(np.sum(fitted < floor)))
 
 
 def _by_pattern(trial: Trial, model: str) -> tuple[Ints, Floats]:

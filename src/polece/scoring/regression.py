@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from polece.core.arrays import Bools, Floats, blocks
+from polece.core.arrays import Bools, Floats, Ints, blocks
 from polece.scoring.trial import Trial, group_sums, totals
 
 
@@ -51,31 +51,60 @@ class Regression:
         return np.asarray(raw - means.T @ (self.stratum_weights[:, None] * means))
 
     @cached_property
-    def inverse(self) -> Floats:
+    def spectrum(self) -> tuple[Floats, Floats]:
+        """The eigenvalues of the normal equations that are not 0, and their vectors."""
         # The threshold is absolute: weights sum to 1 and regressors are standardised.
         eigenvalues, vectors = np.linalg.eigh(self.gram)
         kept = eigenvalues > 1e-11
-        return np.asarray((vectors[:, kept] / eigenvalues[kept]) @ vectors[:, kept].T)
+        return eigenvalues[kept], vectors[:, kept]
 
-    def identified(self) -> Bools:
-        """Which arms' effects can be told apart from the strata and covariates."""
+    @cached_property
+    def inverse(self) -> Floats:
+        eigenvalues, vectors = self.spectrum
+        return np.asarray((vectors / eigenvalues) @ vectors.T)
+
+    def within(self, rows: Ints, matrix: Floats) -> Floats:
+        """These rows' regressors, less their strata's means, times the matrix."""
+        trial, stratum = self.trial, self.trial.stratum[rows]
+        found = matrix.take(trial.arm[rows], axis=0)
+        if trial.standardised.shape[1]:
+            found += trial.standardised[rows] @ matrix[trial.arms :]
+        if trial.strata < len(rows):
+            found -= (self.regressor_means @ matrix).take(stratum, axis=0)
+        else:
+            found -= self.regressor_means[stratum] @ matrix
+        return found
+
+    def identified(self, cells: int = 1) -> Bools:
+        """Which arms' effects can be told apart from the strata and covariates.
+
+        With `cells`, the arms come in so many equal groups, and are compared within each.
+        """
         arms = self.trial.arms
         ambiguous = (np.eye(len(self.gram)) - self.inverse @ self.gram)[:arms]
-        shares = np.bincount(self.trial.arm, self.weights, minlength=arms)
+        weights = np.bincount(self.trial.arm, self.weights, minlength=arms)
         # Arms can be compared just if the regression's ambiguity moves them alike.
-        _, family = np.unique(np.round(ambiguous + 1e-7, 4), axis=0, return_inverse=True)
-        largest = family == np.bincount(family, shares).argmax()
-        alone = largest.sum() == 1 and np.count_nonzero(shares) > 1
-        return np.asarray(largest & (not alone))
+        _, families = np.unique(np.round(ambiguous + 1e-7, 4), axis=0, return_inverse=True)
+        found = []
+        for family, shares in zip(np.split(families, cells), np.split(weights, cells), strict=True):
+            largest = family == np.bincount(family, shares).argmax()
+            alone = largest.sum() == 1 and np.count_nonzero(shares) > 1
+            found.append(largest & (not alone))
+        return np.concatenate(found)
+
+    def _levels(self, outcome: Floats) -> Floats:
+        sums = group_sums(self.trial.stratum, outcome[:, None], self.trial.strata, self.weights)
+        return self.stratum_means(sums)[:, 0]
+
+    def coefficients(self, outcome: Floats) -> Floats:
+        trial = self.trial
+        within = self.weights * (outcome - self._levels(outcome)[trial.stratum])
+        moments = np.r_[np.bincount(trial.arm, within, trial.arms), within @ trial.standardised]
+        return np.asarray(self.inverse @ moments)
 
     def fit(self, outcome: Floats) -> tuple[Floats, Floats]:
         """Each row's baseline and each arm's effect; a prediction is their sum."""
-        trial = self.trial
-        sums = group_sums(trial.stratum, outcome[:, None], trial.strata, self.weights)
-        levels = self.stratum_means(sums)[:, 0]
-        within = self.weights * (outcome - levels[trial.stratum])
-        moments = np.r_[np.bincount(trial.arm, within, trial.arms), within @ trial.standardised]
-        coefficients = self.inverse @ moments
-        levels -= self.regressor_means @ coefficients
+        trial, coefficients = self.trial, self.coefficients(outcome)
+        levels = self._levels(outcome) - self.regressor_means @ coefficients
         baseline = levels[trial.stratum] + trial.standardised @ coefficients[trial.arms :]
         return baseline, coefficients[: trial.arms]

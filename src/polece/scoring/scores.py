@@ -1,13 +1,14 @@
-"""Doubly robust scores, and from them the estimates and their covariance."""
+"""The paper's estimator: doubly robust scores, and from them the estimates and their covariance."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from polece.core.arrays import Floats, Ints
 from polece.core.estimates import Estimates
+from polece.scoring.clustering import intersection, two_way
 from polece.scoring.folds import assign_folds, training_rows
 from polece.scoring.learners import learn_outcomes
 from polece.scoring.propensity import Propensities, fit_propensities
@@ -82,6 +83,17 @@ def estimate(
     Also returns the largest share of each estimate's variance that comes from one cluster.
     """
     trial = scores.trial
+    if trial.second_cluster is not None:
+        (first, largest), (second, other), (both, _) = (
+            estimate(
+                replace(scores, trial=replace(trial, cluster=cluster, second_cluster=None)),
+                baseline,
+                cluster_correction,
+            )
+            for cluster in (*trial.clusterings, intersection(trial))
+        )
+        covariance = two_way(*(each.dense_covariance() for each in (first, second, both)))
+        return Estimates.correlated(first.values, covariance), np.maximum(largest, other)
 
     def sums() -> Iterator[tuple[Floats, Floats]]:
         for rows, cluster in cluster_blocks(trial):

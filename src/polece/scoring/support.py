@@ -2,36 +2,50 @@
 
 import numpy as np
 
-from polece.core.arrays import Floats, Ints, first_faults, renumber
-from polece.scoring.regression import Regression
+from polece.core.arrays import Bools, Floats, Ints, first_faults, renumber
 from polece.scoring.trial import Trial
 
+INSEPARABLE = "not separable from the strata and covariates"
 
-def count_support(trial: Trial) -> tuple[Ints, Ints, dict[int, str]]:
-    """The rows and clusters behind each estimate, and the fault of any that has one."""
+
+def count_support(
+    trial: Trial, identified: Bools, exact: Bools
+) -> tuple[Ints, Ints, dict[int, str]]:
+    """The rows and clusters behind each estimate, and the fault of any that has one.
+
+    An `exact` estimate has a bound that needs no variation in its outcome.
+    """
+    units = np.bincount(trial.slot, minlength=trial.cells * trial.arms)
+    counts, flat = zip(*(_clusters(trial, cluster) for cluster in trial.clusterings), strict=True)
+    clusters = np.min(counts, axis=0)
+    tests = {
+        "no observations": units == 0,
+        "a single unit": units == 1,
+        "a single cluster": clusters == 1,
+        "no variation in the outcome": np.all(flat, axis=0) & ~exact,
+        INSEPARABLE: ~identified,
+    }
+    return units, clusters, first_faults(tests)
+
+
+def eventless(trial: Trial) -> Bools:
+    """The arms, within cells, that show just one of a binary outcome's two values."""
     size = trial.cells * trial.arms
-    units = np.bincount(trial.slot, minlength=size)
-    pairs, pair = renumber(trial.cluster * size + trial.slot)
-    slot = pairs % size
-    clusters = np.bincount(slot, minlength=size)
+    high = np.bincount(trial.slot, trial.outcome == trial.outcome.max(), size)
+    return np.asarray(trial.binary & ((high == 0) | (high == np.bincount(trial.slot, None, size))))
 
-    # Clusters with equal means give a zero standard error even if their rows vary.
-    centred = trial.outcome - trial.outcome[0]
+
+def _clusters(trial: Trial, cluster: Ints) -> tuple[Ints, Bools]:
+    """Each estimate's clusters, and whether they all have one mean: a standard error of 0."""
+    size = trial.cells * trial.arms
+    pairs, pair = renumber(cluster * size + trial.slot)
+    slot, centred = pairs % size, trial.outcome - trial.outcome[0]
     means = np.bincount(pair, trial.weights * centred) / np.bincount(pair, trial.weights)
     lowest, highest = np.full(size, np.inf), np.full(size, -np.inf)
     np.minimum.at(lowest, slot, means)
     np.maximum.at(highest, slot, means)
     flat = highest - lowest <= 1e-12 * np.abs(trial.outcome).max()
-
-    identified = np.tile(Regression(trial, trial.weights).identified(), trial.cells)
-    tests = {
-        "no observations": units == 0,
-        "a single unit": units == 1,
-        "a single cluster": clusters == 1,
-        "no variation in the outcome": flat,
-        "not separable from the strata and covariates": ~identified,
-    }
-    return units, clusters, first_faults(tests)
+    return np.bincount(slot, minlength=size), flat
 
 
 def raw_means(trial: Trial) -> Floats:

@@ -1,5 +1,6 @@
 """A trial as bare arrays, and the choices that define its estimator."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -10,6 +11,8 @@ import numpy as np
 from polece import defaults
 from polece.core.arrays import Floats, Ints
 from polece.errors import InputError
+
+_FEW_STRATA = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,9 @@ class Trial:
     weights: Floats  # positive, with a sum of 1
     covariates: Floats  # rows x columns, without a constant
     known_propensity: Floats | None = None  # of the arm that the row received
+    second_cluster: Ints | None = None  # for two-way clustering; it has the more clusters
+    frame: Callable[[Floats], Any] | None = None  # names the covariates and strata, for a learner
+    cell_columns: int = 0  # how many of the last covariates are dummies of the cells' columns
 
     def __len__(self) -> int:
         return len(self.outcome)
@@ -43,6 +49,29 @@ class Trial:
     @cached_property
     def clusters(self) -> int:
         return int(self.cluster.max()) + 1
+
+    @property
+    def clusterings(self) -> tuple[Ints, ...]:
+        second = self.second_cluster
+        return (self.cluster,) if second is None else (self.cluster, second)
+
+    @property
+    def own_covariates(self) -> int:
+        return int(self.covariates.shape[1]) - self.cell_columns
+
+    @cached_property
+    def binary(self) -> bool:
+        """Whether the outcome takes just two values."""
+        low, high = self.outcome.min(), self.outcome.max()
+        return bool(low < high and np.all((self.outcome == low) | (self.outcome == high)))
+
+    @cached_property
+    def finely_stratified(self) -> bool:
+        """Whether strata are pairs or small blocks: they outnumber the clusters that each holds."""
+        home = np.empty(self.clusters, dtype=np.intp)
+        home[self.cluster] = self.stratum
+        many = self.strata >= max(self.clusters / self.strata, _FEW_STRATA)
+        return bool(many and np.all(home[self.cluster] == self.stratum))
 
     @cached_property
     def slot(self) -> Ints:
@@ -67,9 +96,9 @@ class Learner(Protocol):
 @dataclass(frozen=True)
 class Estimator:
     propensity: str | Learner = "auto"
-    learner: Learner | None = None  # of the outcome; by default one additive regression
+    learner: Learner | None = None  # of the outcome; by default a linear regression
     folds: int = 1  # 1 means no cross-fitting
-    cluster_correction: bool = True  # multiply the covariance by G / (G - 1)
+    cluster_correction: bool = True  # multiply the plain covariance by G / (G - 1)
     seed: int = defaults.SEED
 
     def __post_init__(self) -> None:

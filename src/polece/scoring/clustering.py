@@ -1,0 +1,21 @@
+"""Two-way clustering, after Cameron, Gelbach and Miller (2011)."""
+
+import numpy as np
+
+from polece.core.arrays import Floats, Ints, renumber
+from polece.scoring.trial import Trial
+
+
+def intersection(trial: Trial) -> Ints:
+    """Rows that share both of their clusters."""
+    first, second = trial.clusterings
+    return renumber(first * (second.max() + 1) + second)[1]
+
+
+def two_way(first: Floats, second: Floats, both: Floats) -> Floats:
+    """The sum of the two covariances less their overlap, with negative eigenvalues set to 0."""
+    scale = np.sqrt(np.diag(first) + np.diag(second))
+    scale = np.outer(scale, scale)
+    scaled = np.divide(first + second - both, scale, out=np.zeros_like(scale), where=scale > 0)
+    eigenvalues, vectors = np.linalg.eigh(scaled)
+    return np.asarray(scale * ((vectors * np.maximum(eigenvalues, 0)) @ vectors.T))
