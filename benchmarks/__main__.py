@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from benchmarks import allocations, guarantee, peers, processes, scale
+from benchmarks import allocations, guarantee, peers, processes, reading, scale
 from benchmarks.timing import Skipped
 
 GROUPS = {
@@ -14,6 +14,7 @@ GROUPS = {
     "bound": guarantee.times,
     "margins": guarantee.widths,
     "rows": scale.many_rows,
+    "reading": reading.large_files,
     "rules": scale.many_rules,
     "pipeline": processes.pipeline,
     "startup": processes.startup,

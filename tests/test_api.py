@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from helpers import random_covariance, simulated_trial
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import polece
 
@@ -155,3 +156,32 @@ def test_a_riskless_program_under_limits_agrees_with_the_papers_algorithm(limits
     assert ours.critical_value == pytest.approx(
         papers.critical_value, abs=3 * papers.monte_carlo_error
     )
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: polece.select(np.ones(50_000), np.ones(50_000), method="bootstrap"), "20,000"),
+        (lambda: polece.select([1], [1], draws=10**10), "limit on draws"),
+        (lambda: polece.trial({}, outcome="y", arm="arm", folds=300_000), "limit on folds"),
+    ],
+)
+def test_work_past_a_limit_is_refused(call, cause):
+    with pytest.raises(polece.SizeError, match=cause):
+        call()
+
+
+def test_a_large_menu_can_be_simulated():
+    ones = np.ones(2_500)
+    found = polece.select(ones, ones, method="bootstrap", draws=4_000)
+    exact = polece.select(ones, ones).critical_value
+    assert found.critical_value == pytest.approx(exact, abs=4 * found.monte_carlo_error)
+
+
+def test_labels_fall_back_to_an_installed_font_or_are_named():
+    # Only a font that comes with matplotlib but is not the figures' own has the first.
+    figure = polece.select([1], [1], labels=["\u2314"]).plot()
+    (text,) = (each for each in figure.findobj(Text) if "\u2314" in each.get_text())
+    assert len(text.get_fontfamily()) == 3
+    with pytest.warns(UserWarning, match="no installed font"):
+        polece.select([1], [1], labels=["\U0010fff0"]).plot()

@@ -63,7 +63,9 @@ def test_incomplete_rows_are_counted():
     data = simulated_trial()
     data.loc[:2, "y"], data.loc[2:3, "x"], data.loc[9, "arm"] = np.nan, np.nan, None
     result = trial(data, covariates="x")
-    assert result.warnings == ("Left out 5 of 600 rows: 3 with no y; 1 with no arm; 2 with no x.",)
+    (warning,) = result.warnings
+    assert warning.startswith("Left out 5 of 600 rows: 3 with no y; 1 with no arm; 2 with no x.")
+    assert "--fill-covariates" in warning
     assert result.polece == trial(data.dropna(), covariates="x").polece
 
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
+import pyarrow
 
 from polece.core.critical import Settings
 from polece.decision import Decision, check_penalty
@@ -12,10 +12,11 @@ from polece.defaults import ALPHA, SEED
 from polece.errors import InputError
 from polece.estimation import Goal, estimate_trial
 from polece.inputs.budgets import Bounds, Budget, allocation_problem
+from polece.inputs.frames import table_of
 from polece.inputs.programs import declare_riskless, gather, menu_problem
-from polece.inputs.read import read_table
-from polece.inputs.table import Table
-from polece.inputs.trials import Names, Roles, read_sample
+from polece.inputs.read import Dialect, File, read_table
+from polece.inputs.roles import Names, Roles
+from polece.inputs.trials import Sample, read_sample
 from polece.result import Result, result_of
 from polece.scoring.trial import Estimator, Learner
 
@@ -28,6 +29,7 @@ def select(
     labels: Any = None,
     control: object = None,
     riskless: Any = (),
+    log_scale: bool = False,
     alpha: float = ALPHA,
     seed: int = SEED,
     minimize: bool = False,
@@ -40,10 +42,11 @@ def select(
     `values` and `std_errors` are arrays or Series, whose index gives the labels. Give a
     `covariance` in place of `std_errors` if the estimates are correlated; a DataFrame is
     matched by label. A `penalty` adds the rule that maximises value - penalty * std_error.
-    An option whose standard error is 0 is left out, unless its label is in `riskless`.
+    An option whose standard error is 0 is left out, unless its label is in `riskless`. With
+    `log_scale` the values are ratios, and the errors or covariance are those of their logs.
     """
     settings = Settings(alpha, seed, method, draws)
-    programs = declare_riskless(gather(values, std_errors, covariance, labels), riskless)
+    programs = declare_riskless(gather(values, std_errors, covariance, labels, log_scale), riskless)
     return result_of(Decision.of(menu_problem(programs, minimize, control), settings, penalty))
 
 
@@ -84,12 +87,19 @@ def trial(
     data: Any,
     *,
     outcome: str,
-    arm: str,
+    arm: Names,
     by: Names = (),
     covariates: Names = (),
     strata: Names = None,
     cluster: Names = None,
     weights: str | None = None,
+    counts: str | None = None,
+    where: Any = None,
+    missing: Any = None,
+    success: object = None,
+    categorical: Names = (),
+    numeric: Names = (),
+    fill_covariates: bool = False,
     control: object = None,
     plain: bool = False,
     small_sample: bool = False,
@@ -109,7 +119,8 @@ def trial(
 ) -> Result:
     """Choose an arm of a randomised trial, or one for each cell of the `by` columns.
 
-    `data` is a DataFrame or the path of a file. Values are means of doubly robust scores,
+    `data` is a pandas, polars or Arrow frame, or the path of a file. `where` holds tests such as
+    "age>=18", and `missing` codes such as -99. Values are means of doubly robust scores,
     or with `gain` their differences from `control`. Bounds allow for small strata, few
     clusters and skew; `plain` gives the paper's, which do not. `cluster` is one column or two.
     A scikit-learn-style `learner` or `propensity` is cross-fitted, in five `folds` by default.
@@ -120,21 +131,35 @@ def trial(
     check_penalty(penalty)
     if plain and small_sample:
         raise InputError("--small-sample is another name for the default; give it or --plain")
-    roles = Roles(outcome, arm, by, covariates, strata, cluster, weights, known_propensity)
+    roles = Roles(
+        outcome,
+        arm,
+        by,
+        covariates,
+        strata,
+        cluster,
+        weights,
+        known_propensity,
+        counts,
+        where,
+        missing,
+        success,
+        categorical,
+        numeric,
+        fill_covariates,
+    )
     if folds is None:
         folds = 1 if learner is None and isinstance(propensity, str) else 5
     estimator = Estimator(propensity, learner, folds, cluster_correction, seed)
     goal = Goal(control, minimize, gain, keep_unsupported, small_sample, plain)
-    problem = estimate_trial(read_sample(_table(data, roles), roles), estimator, goal)
+    problem = estimate_trial(_sample(data, roles), estimator, goal)
     return result_of(Decision.of(problem, settings, penalty))
 
 
-def _table(data: Any, roles: Roles) -> Table:
-    if isinstance(data, Table):
-        return data
-    if isinstance(data, str | os.PathLike):
-        return read_table(data, roles.columns)
-    try:
-        return Table(data if isinstance(data, pd.DataFrame) else pd.DataFrame(data))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the data must be a DataFrame or the path of a file: {error}") from error
+def _sample(data: Any, roles: Roles) -> Sample:
+    source = File(data, Dialect()) if isinstance(data, str | os.PathLike) else data
+    if not isinstance(source, File):
+        return read_sample(table_of(data, roles.columns), roles)
+    sample = read_sample(read_table(source.path, roles.columns, source.dialect), roles)
+    pyarrow.default_memory_pool().release_unused()  # the file's text, before the estimator's turn
+    return sample

@@ -70,12 +70,18 @@ class Decision:
 
     @cached_property
     def policies(self) -> FiniteClass | Allocations:
-        """The problem's class, with a trial's risks widened for its bounds to hold."""
-        problem, policies = self.problem, self.problem.policies
-        if problem.guarantee is None or isinstance(policies, Allocations):
+        """The problem's class, with the risks at which value - q x risk is the true bound."""
+        problem, policies, critical = self.problem, self.problem.policies, self.critical.value
+        if isinstance(policies, Allocations):
             return policies
-        risks = problem.guarantee.risks(problem.estimates, policies.members, self.critical.value)
-        return replace(policies, stated_risks=risks)
+        if problem.guarantee:
+            risks = problem.guarantee.risks(problem.estimates, policies.members, critical)
+            return replace(policies, stated_risks=risks)
+        if problem.log_scale and critical:
+            ratios = np.abs(policies.values)
+            logs = np.minimum(-problem.sign * critical * policies.risks / ratios, 200)
+            return replace(policies, stated_risks=ratios * np.abs(np.expm1(logs)) / critical)
+        return policies
 
     @cached_property
     def chosen(self) -> dict[str, Policy]:
@@ -101,7 +107,8 @@ class Decision:
             arms = [problem.options[arm] for arm in taken]
             named = dict(zip(problem.cells, arms, strict=True)) if problem.cells else arms[0]
         bound = policy.bound(self.critical.value)
-        design = problem.design_risk(np.flatnonzero(policy.weights)) if problem.guarantee else nan
+        restated = problem.guarantee or problem.log_scale
+        design = problem.design_risk(np.flatnonzero(policy.weights)) if restated else nan
         return Choice(named, sign * policy.value + 0.0, policy.risk, sign * bound + 0.0, design)
 
     def member(self, policy: Assignment) -> Policy:
@@ -138,6 +145,7 @@ class Decision:
             "gain": bool(problem.gain),
             "small_sample": problem.guarantee is not None,
             "plain": problem.support is not None and problem.guarantee is None,
+            "log_scale": problem.log_scale,
             "options": len(self.policies.options()[0]),
             "penalty": None if self.penalty is None else float(self.penalty),
             "seed": int(self.settings.seed),
@@ -145,6 +153,7 @@ class Decision:
             "draws": int(critical.draws),
             "monte_carlo_error": critical.monte_carlo_error,
         }
+        record |= {"columns": {}} | problem.reading
         return record | ({"rows": int(problem.support.units.sum())} if problem.support else {})
 
     def policy_table(self) -> Columns:

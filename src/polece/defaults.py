@@ -9,3 +9,14 @@ PROPENSITY_MODELS = ("auto", "shares", "multinomial", "logits")
 MAX_POLICIES = 500_000  # members of a menu or of a class of cell rules
 MAX_CORRELATED = 2_000  # estimates with a dense covariance: arms x cells, or programs
 MAX_COEFFICIENTS = 2_000  # of one outcome regression or propensity model
+MAX_DESIGN = 200_000_000  # rows x columns of its covariates
+MAX_FOLDS = 1_000
+MAX_DRAWS = 50_000_000
+MAX_SIMULATED = 20_000  # options whose critical value is simulated, where a closed form exists
+MAX_COUNT = 20_000_000  # units that a column of counts stands for
+
+MAX_LINE = 16_000_000  # characters in a line or a field of text
+MAX_LINES = 50_000_000
+MAX_UNPACKED = 1_000_000_000  # bytes of a workbook, or of a compressed file that is not text
+MAX_STUDY_ITEMS = 100_000  # in a study file, with its aliases written out
+MAX_STUDY_DEPTH = 30

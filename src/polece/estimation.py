@@ -95,6 +95,7 @@ def estimate_alone(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
         gain=goal.gain,
         support=Support(units, clusters, raw_means(trial), largest, sample.clustered),
         guarantee=guarantee,
+        reading=sample.reading,
         warnings=(*warnings, *assignment_warnings(sample, propensities, goal.plain)),
     )
 

@@ -1,7 +1,7 @@
 """Estimates with their labels: all that a decision needs, and nothing about single rows."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -13,6 +13,7 @@ from polece.core.estimates import Estimates
 from polece.core.finite import FiniteClass, list_members, member_risks
 from polece.core.limits import ShareLimits
 from polece.errors import not_found
+from polece.files import Json
 from polece.guarantee.margins import Guarantee
 
 Kind = Literal["menu", "cells", "allocation"]
@@ -46,6 +47,8 @@ class Problem:
     guarantee: Guarantee | None = None  # present for a trial, unless its estimates are plain
     valid: "Problem | None" = None  # beside plain estimates: the same trial by the default method
     warnings: tuple[str, ...] = ()
+    log_scale: bool = False  # the values are ratios, whose logs are normal
+    reading: Json = field(default_factory=dict)  # how the file's columns and rows were taken
 
     @property
     def kind(self) -> Kind:

@@ -79,14 +79,15 @@ class Result:
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """The frontier, on a new figure or on the given axes."""
-        from polece.exhibits import canvas, figures  # matplotlib is slow to import
+        from polece.exhibits import canvas, figures, fonts  # matplotlib is slow to import
 
         if ax is None:
-            return figures.frontier_figure([self._panel()])
+            return fonts.with_glyphs(figures.frontier_figure([self._panel()]))
         with canvas.styled():
             figures.draw_frontier(ax, self._panel())
         figure = ax.get_figure(root=True)
         assert figure is not None
+        fonts.with_glyphs(ax)
         return figure
 
     def save(self, folder: files.Location) -> None:

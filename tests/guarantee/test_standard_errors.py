@@ -1,5 +1,6 @@
 """The ordinary standard error, against R's and against the formula written in full."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -94,7 +95,7 @@ def test_two_way_clusters_in_any_order_and_nested_ones_as_the_coarser(command, t
 
     def run(*ways):
         flags = "--outcome", "y", "--arm", "arm", "--json", *["--plain"] * plain
-        return command("trial", *flags, "--cluster", *ways, file)
+        return json.loads(command("trial", *flags, "--cluster", *ways, file))["rules"]
 
     assert run("site", "day") == run("day", "--cluster", "site")
     assert run("site", "day") not in (run("site"), run("day"))

@@ -2,9 +2,11 @@
 
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
-from helpers import ROOT, copy_project, edit
+from helpers import ROOT, copy_project, edit, simulated_trial
 
 from polece import files
 from polece.core.critical import Settings
@@ -12,7 +14,8 @@ from polece.decision import Decision
 from polece.errors import InputError
 from polece.replication import stored
 from polece.replication.analysis import solve
-from polece.replication.ingest import ingest, load_sample
+from polece.replication.ingest import as_ingested, ingest, load_sample
+from polece.replication.schemas import check_against
 from polece.replication.setup import check_setup
 from polece.replication.study import Study, load_study, read_yaml
 
@@ -97,3 +100,66 @@ def test_an_archive_does_not_stand_in_for_other_settings():
     assert stored.restored(study, archive)["source"] == "archived"
     with pytest.raises(InputError, match="other settings"):
         stored.restored(study.changed({"cluster": "id_harp_rosca"}), archive)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (
+            "a0: &a0 [x, x]\n"
+            + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40)),
+            "items",
+        ),
+        ("a: &a [*a]", "items"),
+        ("a: " + "[" * 5_000 + "]" * 5_000, "nested past the limit"),
+    ],
+    ids=["aliases", "cycle", "depth"],
+)
+def test_a_study_file_past_a_limit_is_refused(tmp_path, text, cause):
+    (tmp_path / "s.yaml").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_yaml(tmp_path / "s.yaml")
+
+
+def from_file(tmp_path, text):
+    """A study's decision, through its sample and stored record as in the workflow."""
+    (tmp_path / "s.yaml").write_text(
+        f"title: 2024-13-45\nreference: 2024-01-02\ndata: {{path: x}}\n{text}"
+    )
+    study = load_study(tmp_path / "s.yaml")
+    check_against(ROOT / "workflow/schemas/study.yaml", study.spec, "the study")
+    sample, record = ingest(study, tmp_path / "data.csv")
+    files.write(tmp_path / "sample.csv", files.csv_text(sample))
+    problem = as_ingested(solve(study, load_sample(tmp_path / "sample.csv", record), 1), record)
+    problem = stored.problem_of(
+        json.loads(files.json_text(stored.record_of(study, problem, record)))
+    )
+    return Decision.of(problem, Settings()).selection()
+
+
+def test_a_study_file_takes_the_options_of_the_command(tmp_path, command):
+    data = simulated_trial().assign(
+        y=lambda rows: np.select([rows.w > 1.9, rows.y > 0], ["1", "No"], "Yes"),
+        x=lambda rows: rows.x.where(rows.x < 2),
+        day=pd.date_range("2024-01-01", periods=600),
+        n=np.arange(600) % 3,
+    )
+    data.to_csv(tmp_path / "data.csv", index=False)
+    found = from_file(
+        tmp_path,
+        """trial: {outcome: y, arm: [arm, cell], covariates: [x, stratum, day], counts: n,
+        success: No, missing: [y=1], categorical: stratum, numeric: x, fill_covariates: true,
+        where: [{column: day, at_least: 2024-02-01}, w > 0.6], cluster: cluster,
+        propensity: shares}""",
+    )
+    flags = "--outcome y --arm arm cell --covariates x stratum day --counts n --success No --json "
+    flags += "--missing y=1 --categorical stratum --numeric x --fill-covariates --cluster cluster "
+    flags += "--where day>=2024-02-01 w>0.6 --propensity shares"
+    assert found == json.loads(command("trial", *flags.split(), tmp_path / "data.csv"))
+
+
+def test_a_study_file_reads_a_printed_table(tmp_path, command):
+    (tmp_path / "data.csv").write_text(",b\nx,1.5**\n,(0.2)\ny,1.9\n,(0.4)\nz,1\n,(0)\nN,90\n")
+    found = from_file(tmp_path, "select: {value: b, log_scale: true, riskless: [z]}")
+    flags = "--value", "b", "--log-scale", "--json", "--riskless", "z"
+    assert found == json.loads(command("select", *flags, tmp_path / "data.csv"))

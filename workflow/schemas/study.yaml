@@ -42,10 +42,11 @@ properties:
             <<: &test
               column: { type: string }
               equals: { type: string }
-              at_least: { type: number }
-              at_most: { type: number }
-              above: { type: number }
-              below: { type: number }
+              not_equals: { type: string }
+              at_least: &limit { type: [number, string] }
+              at_most: *limit
+              above: *limit
+              below: *limit
             labels: &labels { type: object, minProperties: 1, additionalProperties: { type: string } }
             dummies:
               type: array
@@ -76,12 +77,19 @@ properties:
     required: [outcome, arm]
     properties:
       outcome: { type: string }
-      arm: { type: string }
+      arm: { type: [array, string], items: { type: string }, minItems: 1 }
       by: &names { type: [array, string, "null"], items: { type: string } }
       covariates: *names
       strata: *names
       cluster: { <<: *names, maxItems: 2 }
       weights: &name { type: [string, "null"] }
+      counts: *name
+      where: &where { type: [array, string, object] }
+      missing: &missing { type: [array, string, object] }
+      success: { type: string }
+      categorical: *names
+      numeric: *names
+      fill_covariates: { type: boolean }
       control: *name
       known_propensity: { type: [string, object, "null"], additionalProperties: { type: number } }
       propensity: { enum: [auto, shares, multinomial, logits] }
@@ -97,9 +105,9 @@ properties:
       description: give se, or lower with upper, or covariance
       type: object
       additionalProperties: false
-      required: [label, value]
+      required: [value]
       dependentRequired: { lower: [upper], upper: [lower] }
-      oneOf: [anyOf: [required: [se], required: [lower]], required: [covariance]]
+      not: { required: [covariance], anyOf: [required: [se], required: [lower]] }
     properties:
       <<: &columns
         label: { type: string }
@@ -109,10 +117,13 @@ properties:
         upper: { type: string }
         covariance: { type: string }
         level: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1 }
-        riskless: { type: [array, string, number], items: { type: [string, number] } }
+        riskless: *names
+        where: *where
+        missing: *missing
         prefer: { enum: [se, interval] }
         minimize: { type: boolean }
       control: *name
+      log_scale: { type: boolean }
   allocate:
     <<: *estimates
     properties:
@@ -142,5 +153,7 @@ properties:
     additionalProperties:
       type: object
       minProperties: 1
+      description: where, missing and success make the sample, so a variant cannot change them
+      not: { anyOf: [required: [where], required: [missing], required: [success]] }
       properties:
         alpha: { type: number, exclusiveMinimum: 0, maximum: 0.5 }

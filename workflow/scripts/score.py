@@ -1,12 +1,11 @@
 """Estimate each option's value and their covariance, and compare them with any archive."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from polece import files
 from polece.replication import stored
 from polece.replication.analysis import solve
-from polece.replication.ingest import load_sample
+from polece.replication.ingest import as_ingested, load_sample
 from polece.replication.jobs import run
 from polece.replication.study import load_study
 
@@ -14,7 +13,7 @@ from polece.replication.study import load_study
 def main(study: Path, sample: Path, record: Path, seed: int, archive: Path | None = None) -> None:
     spec, ingested = load_study(study), files.read_json(record)
     problem = solve(spec, load_sample(sample, ingested), seed)
-    problem = replace(problem, warnings=(*ingested["warnings"], *problem.warnings))
+    problem = as_ingested(problem, ingested)
     estimates = stored.record_of(spec, problem, ingested)
     if archive:
         estimates["archive_difference"] = stored.difference(problem, stored.load_problem(archive))

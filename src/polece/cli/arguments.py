@@ -46,9 +46,9 @@ def _budget(text: str) -> tuple[str, tuple[float, float]]:
 
 def _estimates(command: ArgumentParser) -> None:
     add = command.add_argument_group(
-        "estimates (give --se, an interval or --covariance)"
+        "estimates (give --se, an interval or --covariance, unless errors are in brackets)"
     ).add_argument
-    add("--label", required=True, metavar="COL", help="the options' names")
+    add("--label", metavar="COL", help="the options' names (an unnamed first column)")
     add("--value", required=True, metavar="COL", help="their estimates")
     add("--se", metavar="COL", help="their standard errors")
     add("--lower", metavar="COL", help="lower ends of their confidence intervals")
@@ -76,7 +76,8 @@ def _limits(command: ArgumentParser) -> None:
 def _design(command: ArgumentParser) -> None:
     add = command.add_argument_group("the trial").add_argument
     add("--outcome", required=True, metavar="COL", help="the outcome")
-    add("--arm", required=True, metavar="COL", help="the arm that each row received")
+    purpose = "the arm that each row received; several columns for a factorial trial"
+    add("--arm", required=True, action=_Several, metavar="COL", help=purpose)
     for flag, purpose in {
         "--by": "choose an arm for each cell of these columns",
         "--covariates": "adjust for these; text is taken as categories",
@@ -85,6 +86,7 @@ def _design(command: ArgumentParser) -> None:
     }.items():
         add(flag, action=_Several, metavar="COL", help=purpose)
     add("--weights", metavar="COL", help="sampling or population weights")
+    add("--counts", metavar="COL", help="how many alike units each row stands for")
     add("--control", metavar="ARM", help="report this arm beside the choices")
     add("--gain", action="store_true", help="measure welfare as the gain over control")
     add("--plain", action="store_true", help="the paper's bound, which may be too tight")
@@ -92,11 +94,19 @@ def _design(command: ArgumentParser) -> None:
     add("--propensity", choices=defaults.PROPENSITY_MODELS, default="auto", help="its model (auto)")
     add("--known-propensity", metavar="COL", help="each row's chance of the arm it received")
     add("--folds", type=int, metavar="N", help="cross-fit the outcome model in N folds")
+    add = command.add_argument_group("how columns are taken").add_argument
+    add("--success", metavar="LABEL", help="the outcome's label that counts as 1; others are 0")
+    add("--categorical", action=_Several, metavar="COL", help="covariates to take as categories")
+    add("--numeric", action=_Several, metavar="COL", help="covariates to take as numbers")
+    add("--fill-covariates", action="store_true", help="fill their gaps, with an indicator")
 
 
 def _common(command: ArgumentParser) -> None:
-    formats = "text (also gzipped), Excel, Stata or Parquet"
+    formats = "text, Excel, Stata, SPSS, SAS, R, Parquet or Feather"
     command.add_argument("file", metavar="FILE", help=formats).required = False  # see `with_file`
+    add = command.add_argument_group("rows").add_argument
+    add("--where", action=_Several, metavar="TEST", help="keep rows that pass, as in 'age>=18'")
+    add("--missing", action=_Several, metavar="CODE", help="codes that mean missing, or COL=CODE")
     add = command.add_argument_group("the rule").add_argument
     add("--alpha", type=float, default=defaults.ALPHA, metavar="A", help="1 - confidence (0.05)")
     add("--minimize", action="store_true", help="lower is better; bounds are upper bounds")
@@ -128,6 +138,11 @@ def parser() -> ArgumentParser:
     trial = command("trial", "choose an arm, or an arm for each cell, from a trial's rows")
     _estimates(select)
     select.add_argument("--control", metavar="LABEL", help="report this option beside the choices")
+    select.add_argument(
+        "--log-scale",
+        action="store_true",
+        help="the values are ratios, and any --se is that of their logs",
+    )
     _estimates(allocate)
     _limits(allocate)
     _design(trial)

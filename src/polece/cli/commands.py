@@ -1,6 +1,7 @@
 """What each command does with its options."""
 
 from argparse import Namespace
+from dataclasses import fields
 from pathlib import Path
 
 from polece import files
@@ -9,28 +10,26 @@ from polece.decision import Decision
 from polece.errors import InputError
 from polece.inputs.budgets import Bounds, allocation_problem
 from polece.inputs.program_tables import ProgramColumns, read_programs
-from polece.inputs.programs import declare_riskless, menu_problem
-from polece.inputs.read import Dialect, read_table
-from polece.inputs.trials import Roles
+from polece.inputs.programs import menu_problem
+from polece.inputs.read import Dialect, File, read_table
+from polece.inputs.roles import Roles
 from polece.result import Result, result_files, result_of
 
-_ROLES = "outcome", "arm", "by", "covariates", "strata", "cluster", "weights", "known_propensity"
 _OPTIONS = "control", "gain", "plain", "small_sample", "propensity", "folds", "minimize", "penalty"
 _SETTINGS = "alpha", "seed", "method", "draws"
 
 
 def _from_estimates(args: Namespace, settings: Settings, dialect: Dialect) -> Result:
     ways = [args.se, args.lower or args.upper, args.covariance]
-    if sum(map(bool, ways)) != 1 or bool(args.lower) != bool(args.upper):
+    if sum(map(bool, ways)) > 1 or bool(args.lower) != bool(args.upper):
         raise InputError("give just one of --se, --lower with --upper, or --covariance")
-    columns = ProgramColumns(
-        args.label, args.value, args.se, args.lower, args.upper, args.covariance, args.level
-    )
+    given = [item.name for item in fields(ProgramColumns) if item.name in args]
+    columns = ProgramColumns(**{name: getattr(args, name) for name in given})
     bounds = Bounds()
     if args.command == "allocate":
         bounds = Bounds(args.min_share, args.max_share, args.group, dict(args.budget or ()))
     table = read_table(args.file, columns.columns + bounds.columns, dialect)
-    programs = declare_riskless(read_programs(table, columns, dialect), args.riskless)
+    programs, table = read_programs(table, columns, dialect)
     if args.command == "allocate":
         problem = allocation_problem(programs, bounds.read_from(table), args.minimize)
     else:
@@ -41,9 +40,12 @@ def _from_estimates(args: Namespace, settings: Settings, dialect: Dialect) -> Re
 def _from_trial(args: Namespace, dialect: Dialect) -> Result:
     from polece.api import trial
 
-    roles = {name: getattr(args, name) for name in _ROLES}
-    table = read_table(args.file, Roles(**roles).columns, dialect)
-    return trial(table, **roles, **{name: getattr(args, name) for name in _OPTIONS + _SETTINGS})
+    roles = {name: getattr(args, name) for name in (item.name for item in fields(Roles))}
+    return trial(
+        File(args.file, dialect),
+        **roles,
+        **{name: getattr(args, name) for name in _OPTIONS + _SETTINGS},
+    )
 
 
 def run(args: Namespace) -> str:

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from polece.cli.arguments import parser, with_file
@@ -14,12 +15,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = with_file(parser().parse_args(argv))
         from polece.cli.commands import run
 
-        output = run(args)
+        with warnings.catch_warnings(record=True) as raised:
+            output = run(args)
+        for message in dict.fromkeys(str(warning.message) for warning in raised):
+            print("polece: warning:", message, file=sys.stderr)
         if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack a label
             sys.stdout.reconfigure(encoding="utf-8" if args.json else None, errors="replace")
         print(output, end="", flush=True)
     except PoleceError as error:
         print("polece: error:", *str(error).splitlines(), file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("polece: error: out of memory; use fewer rows or covariates", file=sys.stderr)
         return 2
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,6 +1,6 @@
 """Array types, and the random streams behind every draw."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -44,6 +44,14 @@ def renumber(codes: Ints) -> tuple[Ints, Ints]:
     places = np.empty(len(present), dtype=np.int32)
     places[distinct] = np.arange(len(distinct))
     return distinct, places[codes].astype(np.intp)
+
+
+def combine(codes: Sequence[Ints], rows: int) -> Ints:
+    """Number the combinations that occur, from 0, with the last column varying fastest."""
+    combined = np.zeros(rows, dtype=np.intp)
+    for column in codes:
+        combined = renumber(combined * (column.max() + 1) + column)[1]
+    return combined
 
 
 def first_faults(tests: Mapping[str, Bools]) -> dict[int, str]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from polece import defaults
 from polece.core.arrays import Floats, Purpose, stream
-from polece.errors import InputError
+from polece.errors import InputError, SizeError
 from polece.progress import progress
 
 Suprema = Callable[[Floats], Floats]
@@ -49,6 +49,8 @@ class Settings:
             raise InputError(f"method must be one of {defaults.METHODS}, not {self.method!r}")
         if self.draws is not None and not (isinstance(self.draws, Integral) and self.draws >= 100):
             raise InputError(f"draws must be a whole number, 100 or more, not {self.draws!r}")
+        if (self.draws or 0) > defaults.MAX_DRAWS:
+            raise SizeError(f"the limit on draws is {defaults.MAX_DRAWS:,}, not {self.draws:,}")
         if not self.tolerance > 0:
             raise InputError(f"the tolerance must be above 0, not {self.tolerance!r}")
 
@@ -136,15 +138,19 @@ def radial_bootstrap(paired: Suprema, dimension: int, settings: Settings) -> Cri
     the error is estimated from the groups of draws that share their normals.
     """
     wanted = ceil(settings.draws / (2 * _BLOCK)) if settings.draws else _PILOT_BLOCKS
-    rotation, radius = _rotation(dimension), sqrt(dimension)
+    # In many dimensions a rotation costs more than fresh normals.
+    rotation = _rotation(dimension) if dimension <= defaults.MAX_CORRELATED else None
+    radius, fresh = sqrt(dimension), _TURNS if rotation is None else 1
     turns = np.empty((_TURNS, _BLOCK // _TURNS, dimension))
     reaches: list[Floats] = []
     while True:
         for block in progress(range(len(reaches), wanted), "Critical value"):
-            normals = _normals(dimension, settings.seed, block, _BLOCK // _TURNS)
-            turns[0] = normals * (radius / np.linalg.norm(normals, axis=1, keepdims=True))
-            for before, after in pairwise(turns):
-                np.matmul(before, rotation, out=after)
+            normals = _normals(dimension, settings.seed, block, fresh * _BLOCK // _TURNS)
+            normals *= radius / np.linalg.norm(normals, axis=1, keepdims=True)
+            turns[:fresh] = normals.reshape(fresh, -1, dimension)
+            if rotation is not None:
+                for before, after in pairwise(turns):
+                    np.matmul(before, rotation, out=after)
             suprema = paired(turns.reshape(_BLOCK, dimension)).reshape(_TURNS, -1, 2)
             reaches.append(suprema.swapaxes(0, 1).reshape(-1, 2 * _TURNS) / radius)
         found = _radial_quantile(np.concatenate(reaches), dimension, settings.alpha)

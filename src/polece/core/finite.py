@@ -13,7 +13,7 @@ from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimates
 from polece.core.frontier import upper_hull
 from polece.core.policies import Policy
-from polece.defaults import MAX_POLICIES
+from polece.defaults import MAX_POLICIES, MAX_SIMULATED
 from polece.errors import SizeError
 
 
@@ -98,6 +98,11 @@ class FiniteClass:
         independent = estimates.covariance is None and self.members.shape[1] == 1
         if not len(risky) or (settings.method == "auto" and (independent or len(risky) == 1)):
             return critical.independent_menu(max(len(risky), 1), settings.alpha)
+        if len(used) > MAX_SIMULATED:
+            raise SizeError(
+                f"the limit for --method {settings.method} is {MAX_SIMULATED:,} options, not "
+                f"{len(used):,}; the default method is exact for them"
+            )
         paired = _largest_errors if independent else _largest_errors_of(estimates, risky)
         if settings.method == "paper":
             return critical.plain_bootstrap(lambda rows: paired(rows)[:, 0], len(used), settings)

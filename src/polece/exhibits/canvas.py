@@ -10,6 +10,8 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from polece.exhibits.fonts import with_glyphs
+
 # From the Okabe-Ito palette. Shapes differ too, so the figures survive greyscale.
 BLUE, VERMILION, GREEN, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#8C8C8C"
 
@@ -21,7 +23,7 @@ def styled() -> Iterator[None]:
         matplotlib.style.context(["default", Path(__file__).with_name("polece.mplstyle")]),
         warnings.catch_warnings(),
     ):
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in another script
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `with_glyphs` says so once
         yield
 
 
@@ -29,6 +31,7 @@ def formats(figure: Figure) -> dict[str, bytes]:
     """The content of a file for each suffix."""
     files = {}
     with styled():
+        with_glyphs(figure)
         for suffix, metadata in {"pdf": {"CreationDate": None}, "png": {}}.items():
             content = io.BytesIO()
             figure.savefig(content, format=suffix, metadata=metadata)

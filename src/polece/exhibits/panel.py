@@ -32,13 +32,25 @@ class Panel:
         return named | dict(self.selection.get("benchmarks", {}))
 
     @property
-    def widened(self) -> bool:
-        """Whether the choices have an ordinary standard error beside a widened one."""
+    def widening(self) -> str:
+        """Why the choices have a second standard error, if they have."""
         found = self.selection
-        return bool(found["small_sample"]) and "design_std_error" in found["rules"]["polece"]
+        if found.get("log_scale"):
+            return (
+                "The values are ratios: errors were taken to be those of their logs, and bounds "
+                "were set in logs. The equivalent standard error gives the same bound."
+            )
+        if found["small_sample"] and "design_std_error" in found["rules"]["polece"]:
+            return (
+                "The standard error is the ordinary one. The bound uses the widened one, which "
+                "allows for few units or clusters, skew and rare outcomes."
+            )
+        return ""
 
     @property
     def risk_name(self) -> str:
+        if self.selection.get("log_scale"):
+            return "Equivalent standard error"
         return "Widened standard error" if self.selection["small_sample"] else "Standard error"
 
     @property

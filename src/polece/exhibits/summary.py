@@ -1,10 +1,12 @@
-"""What a terminal shows: a short table, the guarantee in one sentence, and the warnings."""
+"""What a terminal shows: a short table, the guarantee, what was read, and the warnings."""
 
-from textwrap import fill
+from textwrap import fill, shorten
 
+from polece.errors import counted, listing
 from polece.exhibits.grid import Grid, Section, to_text
 from polece.exhibits.panel import Panel
-from polece.exhibits.tables import WIDENED, policy_rows, value_rows
+from polece.exhibits.tables import policy_rows, value_rows
+from polece.files import Json
 
 
 def guarantee(panel: Panel) -> str:
@@ -23,7 +25,35 @@ def guarantee(panel: Panel) -> str:
         f"true {worth} of PoLeCe's choice is {limit} {bound}, "
         f"a bound that allows for the search over {scope} "
         f"(critical value {found['critical_value']:.3f})."
-    ) + f" {WIDENED}" * panel.widened
+    ) + f" {panel.widening}".rstrip()
+
+
+def _taken(column: Json) -> str:
+    if column["type"] == "categories":
+        count = column["categories"]
+        text = f"{count:,} {'category' if count == 1 else 'categories'}"
+    elif column["type"] == "yes/no":
+        text = f"yes/no, {column['one']} = 1"
+    else:
+        ends = [column[end] for end in ("min", "max") if end in column]
+        span = " to ".join(end if isinstance(end, str) else f"{end:,.7g}" for end in ends)
+        text = ", ".join(filter(None, [column["type"], f"{span} {column.get('unit', '')}".strip()]))
+    text += ", absorbed with the strata" * ("absorbed" in column)
+    return text + (f", {counted(column['filled'], 'gap')} filled" if "filled" in column else "")
+
+
+def what_was_read(found: Json) -> list[str]:
+    if not found.get("columns"):
+        return []
+    rows = counted(found["rows_used"], "row")
+    if found.get("rows", found["rows_used"]) != found["rows_used"]:
+        rows += f" for {found['rows']:,} units"
+    rows += f", dropped {found['rows_dropped']:,}"
+    rows += f", filtered out {found['rows_filtered']:,}" * bool(found["rows_filtered"])
+    columns = (f"{name or 'row names'} ({_taken(each)})" for name, each in found["columns"].items())
+    lines = [repr(shorten(line, 40, placeholder="...")) for line in found["ignored_lines"]]
+    ignored = f" Skipped as headings or notes: {listing(lines, 3)}." * bool(lines)
+    return [f"Used {rows}. Read {listing(columns, 20)}.{ignored}"]
 
 
 def summary(panel: Panel) -> str:
@@ -32,6 +62,6 @@ def summary(panel: Panel) -> str:
     warnings = [f"Warning: {warning}" for warning in panel.selection["warnings"]]
     prose = (
         fill(text, 100, break_long_words=False, break_on_hyphens=False)
-        for text in (guarantee(panel), *warnings)
+        for text in (guarantee(panel), *what_was_read(panel.selection), *warnings)
     )
     return "\n\n".join([to_text(Grid("", ["", *names], sections)), *prose])

@@ -8,10 +8,6 @@ from polece.exhibits.panel import RULES, Panel, fixed
 from polece.files import Json
 
 MAX_LISTED = 30  # programs; a longer list shows just those that some rule funds
-WIDENED = (
-    "The standard error is the ordinary one. The bound uses the widened one, which allows for few "
-    "units or clusters, skew and rare outcomes."
-)
 SIMULATED = {
     "mean_regret_pct": "Mean regret",
     "median_regret_pct": "Median regret",
@@ -30,7 +26,7 @@ def lettered(sections: Sequence[Section]) -> list[Section]:
 def value_rows(panel: Panel, names: Sequence[str]) -> list[Row]:
     labels = {
         "value": "Gain over control" if panel.selection["gain"] else "Estimated value",
-        **({"design_std_error": "Standard error"} if panel.widened else {}),
+        **({"design_std_error": "Standard error"} if panel.widening else {}),
         "std_error": panel.risk_name,
         "bound": f"{panel.level} {panel.side} bound",
     }
@@ -85,7 +81,7 @@ def choice_table(caption: str, panels: Sequence[Panel]) -> Grid:
     notes = [
         "EWM takes the best estimate and PoLeCe the best bound. Bounds hold for all policies at "
         f"once, with {'critical values' if panels[1:] else 'a critical value'} of {values}.",
-        *([WIDENED] if any(panel.widened for panel in panels) else []),
+        *dict.fromkeys(panel.widening for panel in panels if panel.widening),
         *dict.fromkeys(note for panel in panels for note in panel.notes),
     ]
     return Grid(caption, ["", *names], lettered(sections), notes)

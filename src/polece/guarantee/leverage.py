@@ -14,7 +14,7 @@ import numpy as np
 from polece.core.arrays import Floats, Ints, blocks
 from polece.scoring.regression import Regression
 
-_NEGLIGIBLE = 1e-4  # a cluster's total leverage, below which one factor serves all its rows
+_NEGLIGIBLE = 1e-3  # a cluster's total leverage, below which one factor serves all its rows
 _BLOCK_ENTRIES = 200_000
 
 

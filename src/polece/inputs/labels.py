@@ -13,6 +13,11 @@ from polece.core.arrays import Ints
 from polece.errors import not_found
 from polece.inputs.numbers import parse
 
+EXACT = 2**53
+"""Whole numbers from here up cannot all be told apart as floats."""
+UNNAMED = "", "unnamed: 0", "rownames", "index"
+"""What R and pandas call a column of row names."""
+
 
 def clean(text: str) -> str:
     """Text without the differences that a reader cannot see."""
@@ -29,6 +34,23 @@ def label_of(value: object) -> str:
 
 def fold(name: object) -> str:
     return label_of(name).casefold()
+
+
+def columns_to_keep(
+    header: Sequence[str], wanted: Sequence[str], everything: bool = False
+) -> list[int]:
+    """The wanted columns and any row names; or all, so as to suggest one for a name not found."""
+    names, found = set(map(fold, wanted)), list(map(fold, header))
+    everything = everything or not names or not names <= set(found)
+    return [
+        at
+        for at, name in enumerate(found)
+        if everything or name in names or (at == 0 and name in UNNAMED)
+    ]
+
+
+def _levels(label: str) -> list[str]:
+    return [fold(part.rpartition("=")[2]) for part in label.split(",")]
 
 
 def natural(label: str) -> tuple[float, list[tuple[int, str]], str]:
@@ -56,7 +78,7 @@ class Labels:
 
 def find_label(label: object, names: Sequence[str], what: str, where: str) -> int:
     """The position of a label: as typed, or else the only one in another case or notation."""
-    text = label_of(label)
+    text = ", ".join(map(label_of, label)) if isinstance(label, tuple | list) else label_of(label)
     if text in names:
         return names.index(text)
     number = parse(text, ".")
@@ -65,7 +87,15 @@ def find_label(label: object, names: Sequence[str], what: str, where: str) -> in
         [
             name
             for name in names
-            if number is not None and number % 1 == 0 and parse(name, ".") == number
+            if number is not None
+            and number % 1 == 0
+            and parse(name, ".") == number
+            and abs(number) < EXACT
+        ],
+        [
+            name
+            for name in names
+            if "," in name and "=" not in text and _levels(name) == _levels(text)
         ],
     ):
         if len(found) == 1:

@@ -2,38 +2,51 @@
 
 from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from polece.core.arrays import Floats, first_faults
-from polece.errors import InputError, listing
+from polece.errors import InputError
 from polece.files import Location
-from polece.inputs.labels import find_label, fold
-from polece.inputs.programs import Programs, gather, unique_labels
+from polece.inputs import printed, suspects
+from polece.inputs.columns import Column, as_number
+from polece.inputs.filters import filtered, tests_of
+from polece.inputs.intervals import interval_warnings
+from polece.inputs.labels import UNNAMED, find_label, fold
+from polece.inputs.programs import Programs, declare_riskless, gather, unique_labels
 from polece.inputs.read import Dialect, read_table
+from polece.inputs.roles import as_codes
+from polece.inputs.rows import reading_of
 from polece.inputs.table import Table
-
-SKEWED = 2.0
-"""An interval is markedly skewed when one side is this many times as long as the other."""
 
 
 @dataclass(frozen=True)
 class ProgramColumns:
     """With both `se` and an interval, a row uses the one that it has, or else the preferred."""
 
-    label: str
     value: str
+    label: str | None = None
     se: str | None = None
     lower: str | None = None
     upper: str | None = None
     covariance: Location | None = None
     level: float = 0.95
     prefer: str = "se"
+    riskless: Any = ()
+    log_scale: bool = False
+    where: Any = None
+    missing: Any = None
+
+    @property
+    def numeric(self) -> list[str]:
+        return [name for name in (self.value, self.se, self.lower, self.upper) if name]
 
     @property
     def columns(self) -> list[str]:
-        return [name for name in (self.label, self.value, self.se, self.lower, self.upper) if name]
+        tested = [test["column"] for test in tests_of(self.where)]
+        return list(dict.fromkeys([*filter(None, [self.label]), *self.numeric, *tested]))
 
 
 def row_labels(table: Table, column: str) -> tuple[str, ...]:
@@ -44,57 +57,105 @@ def row_labels(table: Table, column: str) -> tuple[str, ...]:
     return unique_labels((labels.names[code] for code in labels.codes), f"the labels in {column!r}")
 
 
+def tidy(table: Table, columns: ProgramColumns) -> tuple[Table, ProgramColumns]:
+    """The table with a label and one bare number in each cell, and the names of its columns."""
+    label = columns.label or next(filter(table.has, UNNAMED), None)
+    if label is None:
+        raise InputError(f"{table.name} has no unnamed first column; name the labels with --label")
+    columns, value = replace(columns, label=label), columns.value
+    if fold(columns.se or value) == fold(value) and not (columns.lower or columns.covariance):
+        columns = replace(columns, se=printed.second_name(value))
+        if not table.has(printed.second_name(value)):
+            if (split := printed.with_errors_split(table, label, value)) is None:
+                raise InputError(
+                    f"column {value!r} has no errors in brackets; give --se, --lower with --upper, "
+                    "or --covariance"
+                )
+            table = split
+    if columns.lower and columns.lower == columns.upper:
+        columns = replace(columns, upper=printed.second_name(interval := columns.lower))
+        if not table.has(printed.second_name(interval)):
+            table = printed.with_interval_split(table, interval)
+    for name in columns.numeric:
+        table = printed.unstarred(table, name, brackets=name != value)
+    return replace(table, missing=as_codes(columns.missing)).settled(columns.numeric), columns
+
+
 def read_programs(
     table: Table, columns: ProgramColumns, dialect: Dialect | None = None
+) -> tuple[Programs, Table]:
+    """Also the table's rows that the programs are, in which to look up their limits."""
+    whole, columns = tidy(table, columns)
+    table = filtered(whole, tests_of(columns.where))
+    labels = row_labels(table, columns.label or "")
+    read = {name: as_number(table, name, coded=False) for name in columns.numeric}
+    programs = declare_riskless(_programs(labels, read, columns, dialect), columns.riskless)
+    records = {columns.label or "": {"type": "categories", "categories": len(programs.kept)}}
+    records |= {name: item.record(np.array(programs.kept, np.intp)) for name, item in read.items()}
+    values = read[columns.value].numbers  # among a few estimates, a 9 or a -1 is no surprise
+    codes = suspects.code_warnings(columns.value, values, {}) if (abs(values) >= 77).any() else ()
+    lookalikes = suspects.lookalikes(columns.label or "", labels)
+    return replace(
+        programs,
+        warnings=(*programs.warnings, *codes, *lookalikes),
+        reading=reading_of(records, whole, len(table), len(programs.kept)),
+    ), table
+
+
+def _programs(
+    labels: tuple[str, ...],
+    read: dict[str, Column],
+    columns: ProgramColumns,
+    dialect: Dialect | None,
 ) -> Programs:
-    labels = row_labels(table, columns.label)
-    values = pd.Series(table.numbers(columns.value), name=columns.value)
+    values, logs = pd.Series(read[columns.value].numbers, name=columns.value), columns.log_scale
     if columns.covariance is not None:
         estimated = [
             label for label, value in zip(labels, values, strict=True) if np.isfinite(value)
         ]
         matrix = _read_covariance(columns.covariance, estimated, dialect)
-        return gather(values, None, matrix.reindex(index=labels, columns=labels), labels)
-    stated = table.numbers(columns.se) if columns.se else np.full(len(table), np.nan)
+        return gather(values, None, matrix.reindex(index=labels, columns=labels), labels, logs)
+    stated = read[columns.se].numbers if columns.se else np.full(len(labels), np.nan)
     if not (columns.lower and columns.upper):
-        return gather(values, stated, None, labels)
+        return gather(values, stated, None, labels, logs)
 
     if not 0 < columns.level < 1:
         raise InputError(f"the intervals' level must be between 0 and 1, not {columns.level:g}")
-    lower, upper = table.numbers(columns.lower), table.numbers(columns.upper)
+    centre, lower, upper = (
+        read[name].numbers for name in (columns.value, columns.lower, columns.upper)
+    )
+    if (reversed_ends := lower > upper).any():
+        label = labels[int(reversed_ends.argmax())]
+        raise InputError(f"the interval of {label!r} has its lower end above its upper end")
+    if logs:
+        centre, lower, upper = (_logs(ratios, labels) for ratios in (centre, lower, upper))
     infinite = np.isinf(lower) | np.isinf(upper)
     width = np.where(infinite, np.nan, upper) - lower
-    if (width < 0).any():
-        label = labels[int(np.argmax(width < 0))]
-        raise InputError(f"the interval of {label!r} has its lower end above its upper end")
     inferred = np.isnan(stated) | (~np.isnan(width) & (columns.prefer == "interval"))
     std_errors = np.where(
         inferred, width / (2 * NormalDist().inv_cdf((1 + columns.level) / 2)), stated
     )
-    programs = gather(values, std_errors, None, labels)
+    programs = gather(values, std_errors, None, labels, logs)
     tests = {
         "an infinite interval": infinite,
         "an interval of zero width": inferred & (width == 0),
         "an empty interval": inferred & np.isnan(width),
     }
     programs = replace(programs, faults={**programs.faults, **first_faults(tests)})
-    used = [at for at in programs.kept if inferred[at]]
-    return replace(programs, warnings=_skew_warning(programs, used, lower, upper))
+    centre = np.where(np.isin(np.arange(len(labels)), programs.kept), centre, np.nan)
+    used = inferred & ~np.isnan(centre)
+    found = interval_warnings(labels, centre, lower, upper, used, logs)
+    return replace(programs, warnings=tuple(found))
 
 
-def _skew_warning(
-    programs: Programs, used: list[int], lower: Floats, upper: Floats
-) -> tuple[str, ...]:
-    sides = np.array([programs.values[used] - lower[used], upper[used] - programs.values[used]])
-    skewed = np.array(used, dtype=int)[sides.max(axis=0) > SKEWED * sides.min(axis=0)]
-    if not len(skewed):
-        return ()
-    return (
-        f"Markedly skewed intervals for {len(skewed)} of {len(used)} options "
-        f"({listing((programs.labels[at] for at in skewed), 3)}): their width is a poor guide to "
-        "the standard error. Give standard errors with --se, or use a scale on which the "
-        "estimates are nearer to normal.",
-    )
+def _logs(ratios: Floats, labels: tuple[str, ...]) -> Floats:
+    if (negative := ratios < 0).any():
+        raise InputError(
+            f"--log-scale needs ratios, which are positive; {labels[negative.argmax()]!r} has "
+            f"{ratios[negative][0]:g}"
+        )
+    with np.errstate(divide="ignore"):
+        return np.log(ratios)
 
 
 def _read_covariance(path: Location, labels: list[str], dialect: Dialect | None) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,12 @@ from polece.core.arrays import Floats, first_faults
 from polece.core.estimates import Estimates
 from polece.defaults import MAX_CORRELATED, MAX_POLICIES
 from polece.errors import InputError, SizeError, counted, listing
+from polece.files import Json
 from polece.inputs.labels import find_label, label_of
 from polece.problem import Problem
 
 _ROUNDING = 1e-5  # of a correlation that was printed and read back
+_CONSTANTS = "constant", "_cons", "const", "intercept", "(intercept)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class Programs:
     faults: Mapping[int, str]
     outcome: str = "value"
     warnings: tuple[str, ...] = ()
+    log_scale: bool = False
+    reading: Json = field(default_factory=dict)
 
     @property
     def kept(self) -> list[int]:
@@ -98,7 +102,10 @@ def _matrix(given: Any, keys: tuple[str, ...]) -> Floats:
     return found
 
 
-def gather(values: Any, std_errors: Any, covariance: Any, labels: Any) -> Programs:
+def gather(
+    values: Any, std_errors: Any, covariance: Any, labels: Any, log_scale: bool = False
+) -> Programs:
+    """With `log_scale` the values are ratios, and the errors or covariance are of their logs."""
     if (std_errors is None) == (covariance is None):
         raise InputError("give either standard errors or a covariance")
     values = pd.Series(values) if isinstance(values, Mapping) else values
@@ -135,7 +142,16 @@ def gather(values: Any, std_errors: Any, covariance: Any, labels: Any) -> Progra
         "standard error of 0": sizes == 0,
     }
     faults = first_faults(tests)
-    programs = Programs(names, numbers, sizes if matrix is None else np.sqrt(sizes), matrix, faults)
+    errors = sizes if matrix is None else np.sqrt(sizes)
+    if log_scale:
+        if (numbers <= 0).any():
+            at = int(np.argmax(numbers <= 0))
+            raise InputError(
+                f"--log-scale needs ratios, which are positive; {names[at]!r} has {numbers[at]:g}"
+            )
+        errors = errors * numbers  # by the delta method, which leaves correlations as they are
+        matrix = None if matrix is None else matrix * np.outer(numbers, numbers)
+    programs = Programs(names, numbers, errors, matrix, faults, log_scale=log_scale)
     named = getattr(values, "name", None)
     return replace(programs, outcome=named) if isinstance(named, str) else programs
 
@@ -175,7 +191,11 @@ def left_out_warning(programs: Programs) -> tuple[str, ...]:
 def _total_warning(programs: Programs) -> list[str]:
     last = programs.labels[programs.kept[-1]]
     is_total = last.casefold().rstrip(":") in ("total", "totals", "grand total", "sum", "average")
-    return [f"{last!r} counts as an option; if it sums up the others, delete it."] * is_total
+    constants = [name for name in programs.labels if name.casefold() in _CONSTANTS]
+    return [f"{last!r} counts as an option; if it sums up the others, delete it."] * is_total + [
+        f"{name!r} counts as an option; if it is a regression's constant, delete it."
+        for name in constants
+    ]
 
 
 def menu_problem(programs: Programs, minimize: bool, control: object = None) -> Problem:
@@ -188,7 +208,13 @@ def menu_problem(programs: Programs, minimize: bool, control: object = None) -> 
         estimates = Estimates.correlated(estimates.values, _checked(programs))
     options = tuple(programs.labels[at] for at in kept)
     problem = Problem(
-        estimates, options, outcome=programs.outcome, minimize=minimize, warnings=warnings
+        estimates,
+        options,
+        outcome=programs.outcome,
+        minimize=minimize,
+        warnings=warnings,
+        log_scale=programs.log_scale,
+        reading=programs.reading,
     )
     if control is None:
         return problem

@@ -1,23 +1,42 @@
 """Open a table, whatever its format. The format is told from the content, not the name."""
 
+import bz2
 import gzip
 import io
+import lzma
 import warnings
-import zipfile
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-import pandas as pd
-
-from polece.errors import InputError, PoleceError, listing, not_found
+from polece.defaults import MAX_UNPACKED
+from polece.errors import InputError, PoleceError, SizeError
 from polece.files import Location
-from polece.inputs.labels import clean, label_of
-from polece.inputs.numbers import MISSING
+from polece.inputs import encodings, packages
+from polece.inputs.frames import read_arrow
 from polece.inputs.table import Table
-from polece.inputs.text import decode, find_header, read_text
+from polece.inputs.text import read_text
+from polece.inputs.workbooks import read_workbook
+from polece.progress import progress
+
+_PACKERS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_SIGNATURES = {
+    "Excel": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
+    "Parquet": (b"PAR1",),
+    "Feather": (b"ARROW1", b"FEA1"),
+    "Stata": (b"<stata_dta>",),
+    "SPSS": (b"$FL2", b"$FL3"),
+    "SAS": (bytes(12) + b"\xc2\xea\x81\x60",),
+    "SAS transport": (b"HEADER RECORD*******LIB",),
+    "R": (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"),
+}
+_SUFFIXES = {".dta": "Stata", ".dta.gz": "Stata", ".por": "SPSS portable"}  # without a signature
+_READSTAT = {"SPSS": "sav", "SPSS portable": "por", "SAS": "sas7bdat", "SAS transport": "xport"}
 
 
 @dataclass(frozen=True)
@@ -29,45 +48,54 @@ class Dialect:
     sheet: str | None = None
 
 
-def read_bytes(path: Location) -> bytes:
+@dataclass(frozen=True)
+class File:
+    path: Location
+    dialect: Dialect
+
+
+def _open(path: Location) -> IO[bytes]:
     try:
-        return Path(path).expanduser().read_bytes()
+        file = Path(path).expanduser().open("rb")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if file.seekable():
+        return file
+    with file:  # a pipe
+        return io.BytesIO(file.read())
 
 
 def read_table(
     path: Location, wanted: Sequence[str], dialect: Dialect | None = None, everything: bool = False
 ) -> Table:
     """The `wanted` names locate the header. Other columns may be dropped, unless `everything`."""
-    return parse_table(read_bytes(path), Path(path).name, wanted, dialect, everything)
+    with _open(path) as file:
+        return parse_table(file, Path(path).name, wanted, dialect, everything)
 
 
 def parse_table(
-    content: bytes,
+    source: bytes | IO[bytes],
     name: str,
     wanted: Sequence[str],
     dialect: Dialect | None = None,
     everything: bool = False,
 ) -> Table:
-    dialect, kind = dialect or Dialect(), "gzip"
+    dialect, kind = dialect or Dialect(), "a compressed file"
+    encodings.check_encoding(dialect.encoding)
+    stream = io.BytesIO(source) if isinstance(source, bytes) else source
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about cell styles and the like
-            if content.startswith(b"\x1f\x8b"):
-                content = gzip.decompress(content)
-            if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-                kind = "Excel"
-                table = _excel(content, name, wanted, dialect.sheet)
-            elif content.startswith(b"PAR1"):
-                kind = "Parquet"
-                table = _parquet(content, name)
-            elif content.startswith(b"<stata_dta>") or name.lower().endswith((".dta", ".dta.gz")):
-                kind = "Stata"
-                table = _stata(content, name)
-            else:
-                kind = "text"
-                table = read_text(decode(content, name, dialect.encoding), name, wanted, everything)
+            head = _head(stream)
+            packer = next((item for key, item in _PACKERS.items() if head.startswith(key)), None)
+            if packer:
+                head = _head(stream := packer(stream))
+            kinds = [key for key, starts in _SIGNATURES.items() if head.startswith(starts)]
+            kinds += [item for suffix, item in _SUFFIXES.items() if name.lower().endswith(suffix)]
+            kind = next(iter(kinds), "text")
+            if packer and kinds:
+                stream = _unpacked(stream, name)
+            table = _read(kind, stream, name, wanted, dialect, everything)
     except (PoleceError, MemoryError):
         raise
     except Exception as error:  # each library has its own errors for a damaged file
@@ -80,51 +108,44 @@ def parse_table(
     return replace(table, decimal=dialect.decimal)
 
 
-def _excel(content: bytes, name: str, wanted: Sequence[str], sheet: str | None) -> Table:
-    if content.startswith(b"PK") and not any(
-        member.startswith("xl/") for member in zipfile.ZipFile(io.BytesIO(content)).namelist()
-    ):
-        raise InputError(f"{name} is a zip archive but no Excel workbook; unpack it or save as CSV")
-    sheets = pd.read_excel(io.BytesIO(content), None, header=None, dtype=object, na_filter=False)
-    if sheet is not None and sheet not in sheets:
-        raise not_found("sheet", sheet, sheets, name)
-    filled = {title: cells[(cells != "").any(axis=1)] for title, cells in sheets.items()}
-    headers = {
-        title: find_header(cells.head(200).to_numpy().tolist(), wanted)
-        for title, cells in filled.items()
-        if len(cells) and sheet in (None, title)
-    }
-    if not headers:
-        raise InputError(f"{name} is empty")
-    complete = [title for title, found in headers.items() if found[0] == len(set(wanted))]
-    if len(complete) > 1:
-        raise InputError(f"several sheets of {name} fit ({listing(complete)}); pick with --sheet")
-    title = max(headers, key=lambda title: headers[title][0])
-    cells = filled[title].iloc[-headers[title][2] :]
-    cells = cells.loc[:, (cells != "").any()]
-    frame = cells.iloc[1:].set_axis([label_of(cell) for cell in cells.iloc[0]], axis=1)
-    return Table(frame.reset_index(drop=True), name, MISSING, usual_marks="")
+def _head(stream: IO[bytes]) -> bytes:
+    head = stream.read(2_000)
+    stream.seek(0)
+    return head
 
 
-def _parquet(content: bytes, name: str) -> Table:
-    frame = pd.read_parquet(io.BytesIO(content))
-    indexed = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
-    return Table(frame.reset_index(drop=not indexed), name, MISSING, usual_marks="")
+def _unpacked(stream: IO[bytes], name: str) -> IO[bytes]:
+    whole = io.BytesIO()
+    while part := stream.read(1 << 24):
+        if whole.write(part) and whole.tell() > MAX_UNPACKED:
+            raise SizeError(f"{name} unpacks to over the limit of {MAX_UNPACKED:,} bytes")
+    whole.seek(0)
+    return whole
 
 
-def _stata(content: bytes, name: str) -> Table:
-    reader: Any = pd.read_stata(io.BytesIO(content), iterator=True, convert_categoricals=False)
-    with reader:
-        frame = reader.read()
-        sets = reader.value_labels()
-        # pandas has no public way to tell which column uses which set of labels.
-        uses = dict(zip(frame.columns, vars(reader)["_lbllist"], strict=True))
-    labels: dict[str, dict[float, str]] = {}
-    for column, used in uses.items():
-        texts = {float(code): clean(text) for code, text in sets.get(used, {}).items()}
-        repeats = Counter(texts.values())
-        labels[column] = {  # two codes with one label stay two arms
-            code: text if repeats[text] == 1 and text not in MISSING else f"{text} ({code:.0f})"
-            for code, text in texts.items()
-        }
-    return Table(frame, name, MISSING, labels, usual_marks="")
+def _read(
+    kind: str,
+    stream: IO[bytes],
+    name: str,
+    wanted: Sequence[str],
+    dialect: Dialect,
+    everything: bool,
+) -> Table:
+    if kind == "Excel":
+        return read_workbook(stream.read(), name, wanted, dialect.sheet)
+    if kind in ("Parquet", "Feather"):
+        return read_arrow(stream, name, wanted, everything)
+    if kind == "Stata":
+        return packages.read_stata(stream, name, wanted, everything, dialect.encoding)
+    if kind == "R":
+        return packages.read_r(stream.read(), name, wanted, dialect.encoding)
+    if kind in _READSTAT:
+        return packages.read_spss_or_sas(stream.read(), name, _READSTAT[kind], dialect.encoding)
+    stated = dialect.encoding or encodings.marked_encoding(_head(stream))
+    for codec in [stated] if stated else ["utf-8", "cp1252"]:
+        chunks = encodings.chunks(stream, name, codec, guessed=not stated and codec == "cp1252")
+        try:
+            return read_text(progress(chunks, f"Reading {name}", "MB"), name, wanted, everything)
+        except UnicodeError:
+            continue
+    raise InputError(f"{name} is not {stated or 'UTF-8 or cp1252'} text; name it with --encoding")

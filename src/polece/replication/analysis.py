@@ -7,9 +7,10 @@ from polece.estimation import Goal, estimate_trial
 from polece.files import Json
 from polece.inputs.budgets import Bounds, allocation_problem
 from polece.inputs.program_tables import ProgramColumns, read_programs
-from polece.inputs.programs import declare_riskless, menu_problem
+from polece.inputs.programs import Programs, menu_problem
+from polece.inputs.roles import Roles
 from polece.inputs.table import Table
-from polece.inputs.trials import Roles, read_sample
+from polece.inputs.trials import read_sample
 from polece.problem import Problem
 from polece.replication.study import Study
 from polece.scoring.trial import Estimator
@@ -37,12 +38,18 @@ def columns_used(study: Study) -> list[str]:
     return list(dict.fromkeys([*names, *filter(None, map(placebo.get, ("unit", "within")))]))
 
 
-def solve(study: Study, table: Table, seed: int) -> Problem:
+def solve(study: Study, sample: Table, seed: int) -> Problem:
+    """`sample` is the study's analysis sample, as it was ingested."""
+    study = study.ingested
     if study.is_trial:
-        sample = read_sample(table, options(Roles, study))
-        return estimate_trial(sample, options(Estimator, study, seed=seed), options(Goal, study))
-    programs, goal = read_programs(table, options(ProgramColumns, study)), options(Goal, study)
-    programs = declare_riskless(programs, study.analysis.get("riskless"))
+        rows = read_sample(sample, options(Roles, study))
+        return estimate_trial(rows, options(Estimator, study, seed=seed), options(Goal, study))
+    programs, table = read_programs(sample, options(ProgramColumns, study))
+    return program_problem(study, programs, table)
+
+
+def program_problem(study: Study, programs: Programs, table: Table) -> Problem:
+    goal = options(Goal, study)
     if study.section == "select":
         return menu_problem(programs, goal.minimize, goal.control)
     return allocation_problem(programs, options(Bounds, study).read_from(table), goal.minimize)

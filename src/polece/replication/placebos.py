@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from polece.core.arrays import Ints
+from polece.core.arrays import Ints, renumber
 from polece.core.critical import Settings
 from polece.coverage.measure import METHODS, replicate
 from polece.coverage.placebo import placebo
@@ -13,8 +13,9 @@ from polece.errors import InputError
 from polece.estimation import Goal
 from polece.files import Json
 from polece.inputs.labels import find_label
+from polece.inputs.roles import Roles, as_names
 from polece.inputs.table import Table
-from polece.inputs.trials import Roles, as_names, read_sample
+from polece.inputs.trials import read_sample
 from polece.replication.analysis import options
 from polece.replication.study import Study
 from polece.scoring.trial import Estimator
@@ -23,18 +24,18 @@ from polece.scoring.trial import Estimator
 def replicate_placebo(
     study: Study, table: Table, numbers: range, settings: Settings
 ) -> Iterator[Json]:
-    sample, goal = read_sample(table, options(Roles, study)), options(Goal, study)
+    sample, goal = read_sample(table, options(Roles, study.ingested)), options(Goal, study)
 
     def groups(key: str, default: Ints) -> Ints:
         name = study.spec["placebo"].get(key)
-        codes = table.groups(name) if name else default
+        codes = table.groups(name)[sample.rows] if name else default
         if (codes < 0).any():
             raise InputError(f"the placebo's column {name!r} has gaps")
-        return codes
+        return renumber(codes)[1]
 
     unit, within = (
         groups("unit", sample.trial.cluster),
-        groups("within", np.zeros(len(table), np.intp)),
+        groups("within", np.zeros(len(sample.trial), np.intp)),
     )
     baseline = find_label(goal.control, sample.arms, "arm", "the trial") if goal.gain else None
     draw = partial(placebo, sample.trial, unit, within, goal.minimize, baseline)

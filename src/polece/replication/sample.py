@@ -1,25 +1,16 @@
 """The steps of a study's `sample` section: derive columns, filter rows, collapse to units."""
 
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from polece.core.arrays import Bools
 from polece.errors import InputError, listing
 from polece.files import Json
-from polece.inputs.labels import Labels, fold, label_of
-from polece.inputs.numbers import parse
+from polece.inputs.filters import filtered, holds, in_words
+from polece.inputs.labels import Labels
 from polece.inputs.table import Table
-
-_TESTS = {
-    "at_least": np.greater_equal,
-    "at_most": np.less_equal,
-    "above": np.greater,
-    "below": np.less,
-}
 
 
 def source_columns(sample: Json, needed: list[str]) -> list[str]:
@@ -32,25 +23,6 @@ def source_columns(sample: Json, needed: list[str]) -> list[str]:
         names += [recipe["column"]] if "column" in recipe else []
         names += [dummy for factor in recipe.get("dummies", []) for dummy in factor["labels"]]
     return list(dict.fromkeys(names))
-
-
-def holds(table: Table, test: Json) -> Bools:
-    """Which rows pass. A missing entry passes no test."""
-    passed = np.ones(len(table), dtype=bool)
-    if "equals" in test:
-        labels, wanted = table.labels(test["column"]), label_of(test["equals"])
-        passed = np.array([*(name == wanted for name in labels.names), False])[labels.codes]
-        if not passed.any() and (number := parse(wanted, ".")) is not None:
-            passed = table.numbers(test["column"]) == number
-    for key, compare in _TESTS.items():
-        if key in test:
-            passed &= compare(table.numbers(test["column"]), test[key])
-    return passed
-
-
-def in_words(test: Json) -> str:
-    parts = [f"{key.replace('_', ' ')} {test[key]}" for key in ("equals", *_TESTS) if key in test]
-    return f"{test['column']} {' and '.join(parts)}"
 
 
 def _from_dummies(table: Table, factors: list[Json]) -> Labels:
@@ -84,16 +56,6 @@ def _derived(table: Table, recipe: Json) -> Any:
     return np.where(missing, np.nan, holds(table, recipe))
 
 
-def _with_columns(table: Table, columns: dict[str, Any]) -> Table:
-    replaced = set(map(fold, columns))
-    kept = table.frame.loc[:, [fold(name) not in replaced for name in table.frame]]
-    labels = {
-        name: found for name, found in table.value_labels.items() if fold(name) not in replaced
-    }
-    frame = pd.concat([kept, pd.DataFrame(columns, index=kept.index)], axis=1)
-    return replace(table, frame=frame, value_labels=labels)
-
-
 def _collapsed(table: Table, collapse: Json, needed: list[str]) -> Table:
     unit = table.groups(collapse["by"])
     if (unit < 0).any():
@@ -111,21 +73,17 @@ def _collapsed(table: Table, collapse: Json, needed: list[str]) -> Table:
         name: pd.Series(table.numbers(name)).groupby(unit).mean().to_numpy()
         for name in collapse["mean"]
     }
-    return _with_columns(table.take(first), means)
+    return table.take(first).with_columns(means)
 
 
 def apply_steps(table: Table, sample: Json, needed: list[str]) -> tuple[Table, list[Json]]:
     """The table after the steps, and the rows that each step kept."""
     steps: list[Json] = [{"step": "in the file", "rows": len(table)}]
     recipes = sample.get("derive", {})
-    table = _with_columns(
-        table, {name: _derived(table, recipe) for name, recipe in recipes.items()}
-    )
+    table = table.with_columns({name: _derived(table, recipe) for name, recipe in recipes.items()})
     for test in sample.get("filters", []):
-        table = table.take(np.flatnonzero(holds(table, test)))
+        table = filtered(table, [test])
         steps.append({"step": in_words(test), "rows": len(table)})
-        if not len(table):
-            raise InputError(f"no row of {table.name} is left after the filter {in_words(test)}")
     if collapse := sample.get("collapse"):
         table = _collapsed(table, collapse, needed)
         steps.append({"step": f"one row for each {collapse['by']}", "rows": len(table)})

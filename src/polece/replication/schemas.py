@@ -25,5 +25,5 @@ def check_against(schema_path: Path, record: Any, where: object) -> None:
     if error.validator == "additionalProperties" and isinstance(error.instance, dict):
         unknown = next(key for key in error.instance if key not in rules["properties"])
         raise not_found("setting", unknown, rules["properties"], f"the schema for {place}")
-    choice = error.validator in ("oneOf", "anyOf") and "description" in rules
+    choice = error.validator in ("oneOf", "anyOf", "not") and "description" in rules
     raise InputError(f"{place}: {rules['description'] if choice else error.message}")

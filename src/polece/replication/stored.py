@@ -69,7 +69,7 @@ def _built(kind: Any, stored: Json) -> Any:
     def part(name: str, item: Any) -> Any:
         if name == "allowances":
             return tuple(_built(Allowance, each) for each in item)
-        if isinstance(item, dict):
+        if isinstance(item, dict) and name in _PARTS:
             return _built(_PARTS[name], item)
         if isinstance(item, list):
             return tuple(item) if kind is Problem else np.array(item)

@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from polece.defaults import MAX_STUDY_DEPTH, MAX_STUDY_ITEMS
 from polece.errors import InputError
 from polece.files import Json
 
@@ -48,6 +49,11 @@ class Study:
         return replace(self, spec=self.spec | {self.section: analysis})
 
     @property
+    def ingested(self) -> "Study":
+        """The study as it applies to its own sample, whose rows and codes are settled already."""
+        return self.changed({"where": None, "missing": None, "success": None})
+
+    @property
     def fingerprint(self) -> str:
         """Changes when the sample or the analysis does. Stored estimates say if they are plain."""
         analysis = {key: value for key, value in self.analysis.items() if key != "plain"}
@@ -70,25 +76,50 @@ class _Loader(yaml.SafeLoader):
             texts = [value] if key.value in _TEXT_KEYS else []
             if isinstance(value, yaml.MappingNode) and key.value in _TEXT_MAPPINGS:
                 texts = [item for _, item in value.value]
+            if isinstance(value, yaml.SequenceNode) and key.value in _TEXT_KEYS:
+                texts = value.value
             for text in texts:
                 if isinstance(text, yaml.ScalarNode) and text.value not in ("", "null", "~"):
                     text.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
 
 
+_Loader.add_constructor(
+    "tag:yaml.org,2002:timestamp", lambda _, node: node.value
+)  # a date stays text
 _TEXT_KEYS = {"control", "equals", "title", "column", "outcome", "arm", "label", "value", "sheet"}
+_TEXT_KEYS |= {"not_equals", "success", "missing", "riskless"}
 _TEXT_MAPPINGS = {"labels", "short_labels", "benchmarks"}
+
+
+def _check_size(text: str | bytes) -> None:
+    """Aliases within aliases can make a few lines stand for billions of items."""
+    sizes: dict[str, int] = {}
+    opened: list[tuple[str | None, int]] = []
+    items = 0
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, items))
+            sizes[event.anchor or ""] = MAX_STUDY_ITEMS  # an alias inside it never ends
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start = opened.pop()
+            sizes[anchor or ""] = items - start
+        items += sizes.get(event.anchor or "", 1) if isinstance(event, yaml.AliasEvent) else 1
+        if len(opened) > MAX_STUDY_DEPTH:
+            raise InputError(f"it is nested past the limit of {MAX_STUDY_DEPTH} levels")
+        if items > MAX_STUDY_ITEMS:
+            raise InputError(f"with its aliases it is past the limit of {MAX_STUDY_ITEMS:,} items")
 
 
 def read_yaml(path: Path) -> Any:
     try:
         content = path.read_bytes()
-        if not content.startswith((b"\xff\xfe", b"\xfe\xff")):
-            return yaml.load(content.decode("utf-8"), _Loader)
-        return yaml.load(content, _Loader)
+        text = content if content.startswith((b"\xff\xfe", b"\xfe\xff")) else content.decode()
+        _check_size(text)
+        return yaml.load(text, _Loader)
     except UnicodeError as error:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from error
-    except (OSError, yaml.YAMLError, InputError) as error:
+    except (OSError, yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"cannot read {path}: {' '.join(str(error).split())}") from error
 
 

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from polece.core.arrays import Floats, Ints, renumber
+from polece.core.arrays import Floats, Ints, combine
 from polece.scoring.trial import Trial
 
 
 def intersection(trial: Trial) -> Ints:
     """Rows that share both of their clusters."""
-    first, second = trial.clusterings
-    return renumber(first * (second.max() + 1) + second)[1]
+    return combine(trial.clusterings, len(trial))
 
 
 def two_way(first: Floats, second: Floats, both: Floats) -> Floats:

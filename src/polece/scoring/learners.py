@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from polece.core.arrays import Floats, Ints
-from polece.defaults import MAX_COEFFICIENTS
+from polece.defaults import MAX_COEFFICIENTS, MAX_DESIGN
 from polece.errors import InputError, SizeError
 from polece.progress import progress
 from polece.scoring.folds import training_rows
@@ -81,8 +81,8 @@ def _splits(trial: Trial, fold: Ints) -> Iterator[tuple[int, Ints, Ints]]:
 
 def _on_features(trial: Trial, learn: Callable[[Any], Floats]) -> Floats:
     """Offer a frame with the columns' names, and an array to a learner that fails on it."""
-    if trial.strata > MAX_COEFFICIENTS:
-        raise SizeError(f"a learner takes at most {MAX_COEFFICIENTS:,} strata, as dummy columns")
+    if trial.strata > (most := min(MAX_COEFFICIENTS, MAX_DESIGN // len(trial))):
+        raise SizeError(f"a learner takes strata as dummy columns, and the limit here is {most:,}")
     features = np.hstack([trial.covariates, trial.stratum[:, None] == np.arange(1, trial.strata)])
     if not features.shape[1]:
         raise InputError("a learner needs covariates, cells or strata to learn from")

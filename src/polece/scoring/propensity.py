@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from polece.core.arrays import Floats, Ints, renumber
-from polece.defaults import MAX_COEFFICIENTS
+from polece.defaults import MAX_COEFFICIENTS, MAX_DESIGN
 from polece.errors import InputError, SizeError
 from polece.scoring.learners import learn_propensities
 from polece.scoring.trial import Estimator, Trial, totals
@@ -82,6 +82,11 @@ def _by_pattern(trial: Trial, model: str) -> tuple[Ints, Floats]:
         raise SizeError(
             f"the propensity model has {coefficients:,} coefficients and the limit is "
             f"{MAX_COEFFICIENTS:,}; use the 'shares' model"
+        )
+    if width * len(weights) > MAX_DESIGN // 4:  # it is copied several times
+        raise SizeError(
+            f"the propensity model has {width:,} columns of {len(weights):,} rows and the limit is "
+            f"{MAX_DESIGN // 4:,} entries; use the 'shares' model"
         )
     from polece.scoring import logits  # statsmodels is slow to import
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from polece import defaults
 from polece.core.arrays import Floats, Ints
-from polece.errors import InputError
+from polece.errors import InputError, SizeError
 
 _FEW_STRATA = 10
 
@@ -114,6 +114,8 @@ class Estimator:
             raise InputError("a learner needs the methods fit and predict")
         if not (isinstance(self.folds, Integral) and self.folds >= 1):
             raise InputError(f"folds must be a whole number, 1 or more, not {self.folds!r}")
+        if self.folds > defaults.MAX_FOLDS:
+            raise SizeError(f"the limit on folds is {defaults.MAX_FOLDS:,}, not {self.folds:,}")
 
 
 def totals(row: Ints, column: Ints, weights: Floats, shape: tuple[int, int]) -> Floats:

@@ -1,0 +1,66 @@
+"""The whole command on a large CSV file, against pandas' reader followed by the function."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from benchmarks.timing import Row, agree, seconds
+
+ROWS = 3_000_000
+_WRITE = """
+import sys, numpy as np, pandas as pd
+path, rows, unused, delimiter, decimal = sys.argv[1:]
+random, rows = np.random.default_rng(1), int(rows)
+arm, x = random.integers(3, size=rows), random.normal(size=rows).round(4)
+data = {"y": (arm / 10 + x + random.normal(size=rows)).round(5), "x": x}
+data |= {"arm": np.array(["Control", "Cash", "Food"])[arm], "site": random.integers(50, size=rows)}
+data |= {"school": random.integers(rows // 30, size=rows)}
+data |= {f"q{at}": random.integers(1000, size=rows) for at in range(int(unused))}
+pd.DataFrame(data).to_csv(path, index=False, sep=delimiter, decimal=decimal)
+"""
+_PANDAS = """
+import sys, json, pandas, polece
+data = pandas.read_csv(sys.argv[1], sep=sys.argv[2], decimal=sys.argv[3])
+roles = {"covariates": "x", "strata": "site", "cluster": "school"}
+print(json.dumps(polece.trial(data, outcome="y", arm="arm", **roles).to_dict()))
+"""
+_FLAGS = "--outcome y --arm arm --covariates x --strata site --cluster school --json"
+
+
+def _measured(*arguments: object) -> tuple[float, float, float]:
+    """Seconds, peak megabytes and the bound. Files are made apart, to keep this process small."""
+    start = perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE)
+    assert process.stdout
+    bound = json.load(process.stdout)["rules"]["polece"]["bound"]
+    usage = os.wait4(process.pid, 0)[2]
+    return perf_counter() - start, usage.ru_maxrss / 1e3, bound
+
+
+def large_files() -> Iterator[Row]:
+    for form, (unused, *marks) in {
+        "5 columns": (0, ",", "."),
+        "25 more, unused": (25, ",", "."),
+        "semicolons and decimal commas": (0, ";", ","),
+    }.items():
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "trial.csv")
+            write = sys.executable, "-c", _WRITE, path, ROWS, unused, *marks
+            subprocess.run(list(map(str, write)), check=True)
+            commands = (
+                ("-m", "polece", "trial", path, *_FLAGS.split()),
+                ("-c", _PANDAS, path, *marks),
+            )
+            ours, theirs = (min(_measured(*command) for _ in range(2)) for command in commands)
+        agree(ours[2] - theirs[2], 1e-9, "bounds differ")
+        yield (
+            f"CSV of {ROWS:,} simulated rows, {form}, against pandas",
+            *(f"{seconds(time)}, {memory:,.0f} MB" for time, memory, _ in (ours, theirs)),
+            f"{ours[0] / theirs[0]:.2f}×, {ours[1] / theirs[1]:.2f}×",
+            "same bound",
+        )
