@@ -1,13 +1,14 @@
 # make        regenerate every exhibit     make test    run the tests
 # make lint   check style and types        make bench   run the benchmarks
+# make test-lowest   run the tests at the lowest versions that pyproject.toml allows
 PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
 
-.PHONY: all setup test lint bench clean
+.PHONY: all setup test test-lowest lint bench clean
 
 all: setup
-	$(BIN)/python -m snakemake --cores $(CORES)
+	@$(BIN)/python -m snakemake --cores $(CORES)
 
 setup: .venv/ready
 
@@ -20,6 +21,12 @@ setup: .venv/ready
 
 test: setup
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	grep -oE '[a-z0-9]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/lowest.txt --editable '.[dev]'
+	.venv-lowest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 lint: setup
 	$(BIN)/python -m ruff check .

@@ -1,8 +1,13 @@
 # Replicate "Policy Learning with Confidence". `snakemake --list-target-rules` lists the targets.
 
+import os
+import sys
+
 from snakemake.utils import min_version
 
 min_version("9.0")
+if not os.path.isfile("src/polece/steps/__main__.py"):
+    sys.exit(f"polece: error: run from {workflow.basedir}, or add --directory {workflow.basedir}")
 
 
 configfile: "config/config.yaml"
@@ -14,7 +19,6 @@ report: "workflow/captions/workflow.rst"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/decide.smk"
-include: "workflow/rules/simulate.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/checks.smk"
@@ -24,7 +28,7 @@ rule all:
     """Every table and figure of the paper, with the files behind them and the audit."""
     default_target: True
     input:
-        target_files(PAPER_STUDIES),
+        PLAN.target_files(PLAN.paper),
         "paper_figures/exhibits.tex",
         AUDIT_FILES,
 
@@ -38,33 +42,34 @@ rule audit:
 rule tables:
     """Tables 1 to 6."""
     input:
-        exhibit_files(config["tables"]),
+        PLAN.exhibit_files(config["tables"]),
 
 
 rule figures:
     """Figures 1 to 3."""
     input:
-        exhibit_files(config["figures"]),
+        PLAN.exhibit_files(config["figures"]),
 
 
 rule simulations:
     """The calibrated simulations and their table."""
     input:
-        exhibit_files(SIMULATION_TABLES),
+        PLAN.exhibit_files(PLAN.simulation_tables),
 
 
-for target, members in TARGETS.items():
+for target, members in PLAN.targets.items():
 
     rule:
         name:
             target
         input:
-            target_files(members),
+            PLAN.target_files(members),
 
 
 onstart:
-    hold_lock()
+    or_exit(console.hold_lock)
 
 
 onsuccess:
-    say_sources()
+    outputs = [str(file) for job in workflow.dag.jobs for file in job.output]
+    print(closing_lines(outputs, PLAN.raw), end="", file=sys.stderr)

@@ -3,15 +3,10 @@ citation: >-
   Chernozhukov, Lee, Rosen and Sun, "Policy Learning with Confidence" (January 2026,
   arXiv 2502.10653)
 alpha: 0.05
-# Not stated in the paper. Its MVPF tables imply critical values 0.07 below the exact ones,
-# which 1,000 draws can account for and 10,000 cannot.
-critical_value_draws: 1000
 simulation_draws: 10000
-input_rounding: # the estimates and standard errors are known to two decimals
-  mvpf_adult: 0.005
-  mvpf_youth: 0.005
 
-# An explanation covers an entry only if its test holds in the run's own numbers.
+# An explanation covers an entry only if its test holds in the run's own numbers. The test
+# `no_critical_value` excuses a study whose printed numbers fit no one critical value; none needs it.
 explanations:
   - summary: The Haryana labels appear to be off by one arm
     studies: [haryana_shots, haryana_shots_per_dollar]
@@ -46,10 +41,6 @@ caveats:
       tables can be reproduced, not that the authors did the same. The EWM and PoLeCe rows of
       Table 6 played no part in the search. Tables 1 and 2 start from the paper's own printed
       estimates.
-  - summary: Reproducing a bound does not show that it holds
-    finding: >-
-      Table 6 takes the standard errors as known. Where an arm has few clusters they are noisy,
-      and PoLeCe favours those that are small by chance. The Coverage section tests this.
   - summary: Three Chennai quantiles are close, but not chance alone
     finding: >-
       Regret takes only certain values. In Table 6 the paper's EWM median (1.08) and both 95th

@@ -3,7 +3,6 @@
 import ast
 import subprocess
 import sys
-from pathlib import Path
 
 from helpers import ROOT
 
@@ -19,7 +18,9 @@ LAYERS = [
     "assignment decision estimation",
     "result coverage",
     "api replication",
-    "cli audit",
+    "audit",
+    "steps",
+    "cli",
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer.split()}
 
@@ -45,10 +46,9 @@ def test_imports_run_one_way():
                 assert package not in ("pandas", "matplotlib", "snakemake", "pathlib"), path
 
 
-def test_a_rule_depends_on_just_the_code_that_it_uses(monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_a_rule_depends_on_just_the_code_that_it_uses():
     scoring, figure = (
-        {path.name for path in library_files(Path(f"workflow/scripts/{name}.py"))}
+        {path.name for path in library_files(ROOT / f"src/polece/steps/{name}.py")}
         for name in ("score", "figure")
     )
     assert {"scores.py", "logits.py", "stored.py"} <= scoring - figure

@@ -1,4 +1,5 @@
 title: Shots per dollar
+application: Immunisation in Haryana
 reference: Banerjee et al., Econometrica, doi:10.3982/ECTA19739
 inferred: true
 

@@ -1,4 +1,5 @@
 title: MVPF of programs for adults
+application: Public programs
 reference: Policy Impacts Library (Hendren and Sprung-Keyser, 2020), as printed in the paper
 
 data:

@@ -1,4 +1,5 @@
 title: Labour supply
+application: Self-control in Chennai
 reference: Schilbach (2019), American Economic Review, doi:10.1257/aer.20170458
 inferred: true
 
@@ -33,6 +34,11 @@ trial:
 
 display:
   digits: 3
+  cell_labels:
+    sober=0, owns_rickshaw=0: Not sober, no rickshaw of his own
+    sober=0, owns_rickshaw=1: Not sober, owns a rickshaw
+    sober=1, owns_rickshaw=0: Sober, no rickshaw of his own
+    sober=1, owns_rickshaw=1: Sober, owns a rickshaw
   notes: ["A driver counts as sober if his baseline fraction sober is 1."]
 
 placebo:

@@ -1,4 +1,5 @@
 title: Health investment (Ksh)
+application: Savings in Kenya
 reference: Dupas and Robinson (2013), American Economic Review, doi:10.1257/aer.103.4.1138
 inferred: true
 
@@ -37,6 +38,11 @@ trial:
 
 display:
   digits: 0
+  cell_labels:
+    female=0, married=0: Single men
+    female=0, married=1: Married men
+    female=1, married=0: Single women
+    female=1, married=1: Married women
   notes: ["The other arms are a lockbox and a health savings account."]
 
 placebo:

@@ -3,6 +3,8 @@
 ALPHA = 0.05
 SEED = 1
 TOLERANCE = 0.005  # largest Monte Carlo error of a simulated critical value
+STUDY_TOLERANCE = 0.002  # the same for a study, as in config/config.yaml
+SIMULATION_DRAWS = 200_000  # likewise
 METHODS = ("auto", "bootstrap", "paper")
 PROPENSITY_MODELS = ("auto", "shares", "multinomial", "logits")
 

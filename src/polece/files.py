@@ -38,6 +38,13 @@ def write_all(contents: Mapping[Path, str | bytes]) -> None:
             partial.unlink(missing_ok=True)
 
 
+def check_spared(targets: Iterable[Path], sources: Iterable[Location]) -> None:
+    existing = [target for target in targets if target.exists()]
+    for source in (Path(each).expanduser() for each in sources):
+        if source.exists() and any(target.samefile(source) for target in existing):
+            raise InputError(f"--out would overwrite the input {source}; name another folder")
+
+
 def write(path: Location, content: str | bytes) -> None:
     write_all({Path(path): content})
 

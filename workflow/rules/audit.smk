@@ -4,103 +4,87 @@
 rule compare:
     """Set each printed entry beside ours."""
     input:
+        PLAN.audited(),
         published="data/published.csv",
         paper="data/published.yaml",
-        results=audit_inputs,
-        code=code("audit"),
+        references="data/references.csv",
+        step=step("compare"),
     output:
         table=report("results/audit.csv", caption="../captions/audit.rst", category="Audit"),
         summary="results/audit.json",
     log:
         "logs/compare.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    message:
-        "compare with the paper"
     shell:
-        "python {input.code[0]} --published {input.published:q} --paper {input.paper:q}"
-        " --table {output.table:q} --summary {output.summary:q} 2>&1 | tee {log:q}"
+        job(
+            "--published {input.published:q} --paper {input.paper:q}"
+            " --references {input.references:q} --table {output.table:q}"
+            " --summary {output.summary:q}"
+        )
 
 
 rule write_report:
-    """One page for a referee."""
+    """One page for a referee. It waits for a check only if that is asked for too."""
     input:
+        PLAN.study_files(PLAN.paper),
+        "data/archive/placebos.csv",
+        [f"results/{check}.csv" for check in ("coverage", "robustness") if check in ASKED],
         paper="data/published.yaml",
-        audit=rules.compare.output,
-        results=[file for name in PAPER_STUDIES for file in study_results(name)],
-        code=code("report"),
+        results=[
+            *PLAN.target_files(PLAN.paper),
+            *rules.compare.output,
+            *rules.gather_exhibits.output,
+        ],
+        step=step("report"),
     output:
         "results/report.html",
     log:
         "logs/write_report.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    params:
-        checks=finished_checks,
-    message:
-        "report"
     shell:
-        "python {input.code[0]} --paper {input.paper:q} --out {output:q} 2>&1 | tee {log:q}"
+        job("--paper {input.paper:q} --results {input.results:q} --out {output:q}")
 
 
 rule manifest:
-    """The commit, versions, seed and checksums."""
+    """The commit, versions, settings and checksums."""
     input:
-        sources=tracked_inputs,
-        raw=raw_files,
-        outputs=[
-            *target_files(PAPER_STUDIES),
-            *rules.compare.output,
-            *rules.gather_exhibits.output,
-            *rules.write_report.output,
-        ],
-        code=code("manifest"),
+        inputs=PLAN.tracked(),
+        raw=PLAN.raw_files(),
+        outputs=[*rules.write_report.input.results, *rules.write_report.output],
+        step=step("manifest"),
     output:
         "results/manifest.json",
     log:
         "logs/manifest.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
-        commit=current_commit,
-        settings=run_settings,
-    message:
-        "manifest"
+        commit=lambda wildcards: commit(),
+        settings=lambda wildcards: json.dumps(PLAN.settings),
     shell:
-        "python {input.code[0]} --commit {params.commit} --settings {params.settings:q}"
-        " --inputs {input.sources:q} --raw {input.raw:q} --outputs {input.outputs:q}"
-        " --out {output:q} 2>&1 | tee {log:q}"
+        job(
+            "--commit {params.commit:q} --settings {params.settings:q} --inputs {input.inputs:q}"
+            " --raw {input.raw:q} --outputs {input.outputs:q} --out {output:q}"
+        )
 
 
 rule verdict:
-    """Fail if an entry differs with no recorded explanation."""
+    """Fail if a number differs with no recorded explanation."""
     input:
         summary="results/audit.json",
         manifest="results/manifest.json",
-        code=code("verdict"),
+        step=step("verdict"),
     output:
         "results/verdict.txt",
     log:
         "logs/verdict.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    message:
-        "verdict"
     shell:
-        "python {input.code[0]} --summary {input.summary:q} --out {output:q} 2>&1 | tee {log:q}"
+        job("--summary {input.summary:q} --manifest {input.manifest:q} --out {output:q}")
+
+
+rule verify:
+    """Check every file against the manifest, and compute nothing."""
+    input:
+        raw=PLAN.raw_files(),
+        step=step("verify"),
+    log:
+        "logs/verify.log",
+    localrule: True
+    shell:
+        job("--raw {input.raw:q}")

@@ -4,93 +4,90 @@
 rule coverage_part:
     """Rerun the whole estimator on reshuffled or simulated trials."""
     input:
-        sample=placebo_inputs,
-        code=code("coverage_part"),
+        lambda wildcards: PLAN.coverage_inputs(wildcards.kind, wildcards.case),
+        step=step("coverage_part"),
     output:
         "results/coverage/{kind}/{case}/{start}-{stop}.csv",
     log:
         "logs/coverage/{kind}/{case}/{start}-{stop}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=60,
     params:
         alpha=config["alpha"],
         seed=config["seed"],
         draws=config["coverage_draws"],
-    message:
-        "coverage of {wildcards.case}, from replication {wildcards.start}"
     shell:
-        "python {input.code[0]} --kind {wildcards.kind} --case {wildcards.case}"
-        " --start {wildcards.start} --stop {wildcards.stop} --alpha {params.alpha}"
-        " --seed {params.seed} --draws {params.draws} --out {output:q} 2>&1 | tee {log:q}"
+        job(
+            "--kind {wildcards.kind} --case {wildcards.case} --start {wildcards.start}"
+            " --stop {wildcards.stop} --alpha {params.alpha:q} --seed {params.seed:q}"
+            " --draws {params.draws:q} --out {output:q}"
+        )
 
 
 rule coverage:
     """How often the plain and the default bounds hold."""
     input:
-        parts=coverage_parts,
-        studies=[study_files()[name] for name in PLACEBOS],
-        code=code("coverage"),
+        PLAN.study_files(PLAN.placebos),
+        parts=lambda wildcards: PLAN.coverage_parts(),
+        step=step("coverage"),
     output:
         rates="results/coverage.csv",
         table=expand("paper_figures/coverage.{suffix}", suffix=["tex", "md", "csv"]),
     log:
         "logs/coverage.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         alpha=config["alpha"],
         seed=config["seed"],
-        placebos=PLACEBOS,
-    message:
-        "coverage"
+        placebos=PLAN.placebos,
     shell:
-        "python {input.code[0]} --parts {input.parts:q} --placebos {params.placebos}"
-        " --alpha {params.alpha} --seed {params.seed} --out {output.rates:q}"
-        " --table {output.table[0]:q} 2>&1 | tee {log:q}"
+        job(
+            "--parts {input.parts:q} --placebos {params.placebos:q} --alpha {params.alpha:q}"
+            " --seed {params.seed:q} --out {output.rates:q} --table {output.table[0]:q}"
+        )
+
+
+rule archive_placebos:
+    """Rewrite the archived coverage of the paper's trials, from the raw files."""
+    input:
+        parts=PLAN.coverage_parts(simulated=False),
+        step=step("archive_placebos"),
+    log:
+        "logs/archive_placebos.log",
+    params:
+        alpha=config["alpha"],
+        seed=config["seed"],
+        draws=config["coverage_draws"],
+        studies=[name for name in PLAN.placebos if name in PLAN.paper],
+    shell:
+        job(
+            "--parts {input.parts:q} --studies {params.studies:q} --alpha {params.alpha:q}"
+            " --seed {params.seed:q} --draws {params.draws:q}"
+        )
 
 
 rule variants:
     """One study's choice and bound under each of its variants."""
     input:
-        study=study_file,
+        study=STUDY_FILE,
         estimates="results/{study}/estimates.json",
         critical="results/{study}/critical_value.json",
-        sample=sample_files,
-        code=code("variants"),
+        sample=of_study(PLAN.sample),
+        step=step("variants"),
     output:
         "results/{study}/variants.csv",
     log:
         "logs/{study}/variants.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=30,
-    message:
-        "variants {wildcards.study}"
     shell:
-        "python {input.code[0]} --study {input.study:q} --estimates {input.estimates:q}"
-        " --critical {input.critical:q} --sample {input.sample:q} --out {output:q}"
-        " 2>&1 | tee {log:q}"
+        job(
+            "--study {input.study:q} --estimates {input.estimates:q}"
+            " --critical {input.critical:q} --sample {input.sample:q} --out {output:q}"
+        )
 
 
 rule robustness:
     """How firm each conclusion is: one table and one figure."""
     input:
-        variants=expand("results/{study}/variants.csv", study=VARIED),
-        panels=expand(
-            "results/{study}/{name}", study=VARIED, name=["selection.json", "policies.csv"]
-        ),
-        code=code("robustness"),
+        expand("results/{study}/{name}", study=PLAN.varied, name=["selection.json", "policies.csv"]),
+        variants=expand("results/{study}/variants.csv", study=PLAN.varied),
+        step=step("robustness"),
     output:
         rows="results/robustness.csv",
         exhibit=expand(
@@ -98,14 +95,5 @@ rule robustness:
         ),
     log:
         "logs/robustness.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    message:
-        "robustness"
     shell:
-        "python {input.code[0]} --variants {input.variants:q} --out {output.rows:q}"
-        " --exhibit {output.exhibit[0]:q} 2>&1 | tee {log:q}"
+        job("--variants {input.variants:q} --out {output.rows:q} --exhibit {output.exhibit[0]:q}")

@@ -4,41 +4,33 @@
 rule ingest:
     """Verify the data file, filter it, and count the rows that each step keeps."""
     input:
-        study=study_file,
-        data=data_file,
-        covariance=covariance_file,
-        code=code("ingest"),
+        study=STUDY_FILE,
+        data=of_study(PLAN.data_file),
+        covariance=of_study(PLAN.covariance),
+        step=step("ingest"),
     output:
         sample="results/{study}/sample.csv",
         record="results/{study}/ingest.json",
     log:
         "logs/{study}/ingest.log",
-    wildcard_constraints:
-        study=one_of(SCORED),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
-        checksum=data_checksum,
-    message:
-        "ingest {wildcards.study}"
+        outside=of_study(PLAN.outside_digests),
     shell:
-        "python {input.code[0]} --study {input.study:q} --data {input.data:q}"
-        " --sample {output.sample:q} --record {output.record:q} 2>&1 | tee {log:q}"
+        job(
+            "--study {input.study:q} --data {input.data:q} --sample {output.sample:q}"
+            " --record {output.record:q}"
+        )
 
 
 rule score:
     """Estimate every option's value, and their covariance."""
     input:
-        study=study_file,
+        study=STUDY_FILE,
         sample="results/{study}/sample.csv",
         record="results/{study}/ingest.json",
-        covariance=covariance_file,
-        archive=archive_file,
-        code=code("score"),
+        covariance=of_study(PLAN.covariance),
+        archive=of_study(PLAN.archive),
+        step=step("score"),
     output:
         record="results/{study}/estimates.json",
         table="results/{study}/estimates.csv",
@@ -46,29 +38,23 @@ rule score:
     log:
         "logs/{study}/score.log",
     wildcard_constraints:
-        study=one_of(SCORED),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
+        study=one_of(PLAN.scored),
     params:
-        seed=scoring_seed,
-    message:
-        "score {wildcards.study}"
+        seed=of_study(PLAN.scoring_seed),
+        outside=of_study(PLAN.outside_digests),
     shell:
-        "python {input.code[0]} --study {input.study:q} --sample {input.sample:q}"
-        " --record {input.record:q} --archive {input.archive:q} --seed {params.seed}"
-        " 2>&1 | tee {log:q}"
+        job(
+            "--study {input.study:q} --sample {input.sample:q} --record {input.record:q}"
+            " --archive {input.archive:q} --seed {params.seed:q}"
+        )
 
 
 rule restore:
     """Take the archived estimates of a study whose raw file is absent."""
     input:
-        study=study_file,
-        archive=archive_file,
-        code=code("restore"),
+        study=STUDY_FILE,
+        archive=of_study(PLAN.archive),
+        step=step("restore"),
     output:
         record="results/{study}/estimates.json",
         table="results/{study}/estimates.csv",
@@ -76,63 +62,34 @@ rule restore:
     log:
         "logs/{study}/restore.log",
     wildcard_constraints:
-        study=one_of(RESTORED),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    message:
-        "restore {wildcards.study}"
+        study=one_of(PLAN.restored),
     shell:
-        "python {input.code[0]} --study {input.study:q} --archive {input.archive:q}"
-        " --out {output.record:q} 2>&1 | tee {log:q}"
+        job("--study {input.study:q} --archive {input.archive:q} --out {output.record:q}")
 
 
 rule download:
     """Fetch and verify the raw files. No other rule uses the network."""
     input:
-        studies=[study_files()[name] for name, study in STUDIES.items() if "url" in study.data],
-        code=code("download"),
+        studies=PLAN.study_files(
+            name for name, study in PLAN.studies.items() if "url" in study.data
+        ),
+        step=step("download"),
     log:
         "logs/download.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=30,
     params:
         folder=lambda wildcards: str(RAW),
         mirror=config["mirror"] or [],
-    message:
-        "download"
     shell:
-        "python {input.code[0]} --studies {input.studies:q} --folder {params.folder:q}"
-        " --mirror {params.mirror:q} 2>&1 | tee {log:q}"
+        job("--studies {input.studies:q} --folder {params.folder:q} --mirror {params.mirror:q}")
 
 
 rule archive:
     """Rewrite the archived estimates from the raw files."""
     input:
-        estimates=[
-            f"results/{name}/estimates.json"
-            for name in PAPER_STUDIES
-            if "file" in STUDIES[name].data
-        ],
-        code=code("archive"),
+        estimates=expand("results/{study}/estimates.json", study=PLAN.from_raw_files()),
+        step=step("archive"),
     log:
         "logs/archive.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    message:
-        "archive"
     shell:
-        "python {input.code[0]} --estimates {input.estimates:q} --folder data/archive"
-        " 2>&1 | tee {log:q}"
+        job("--estimates {input.estimates:q} --folder data/archive")

@@ -4,10 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import hypot
 
-import numpy as np
-
-from polece.core.arrays import Purpose, stream
-from polece.core.estimates import Estimates
 from polece.core.simulation import simulate, summarise
 from polece.decision import Choice, Decision
 from polece.exhibits.tables import SIMULATED
@@ -16,16 +12,17 @@ from polece.replication.decisions import calibration
 from polece.replication.study import Study
 
 Key = tuple[str, str, str]  # rule, quantity, item
-_ROUNDING_DRAWS = 200
 
 
 @dataclass(frozen=True)
 class Quantity:
     value: float | str
-    noise: float = 0.0  # one standard deviation
+    noise: float = 0.0  # one standard deviation, of a simulated quantity
+    implied: float | str | None = None  # its value at the critical value that the paper implies
 
 
-def _entries(study: Study, decision: Decision) -> dict[Key, float | str]:
+def entries_at(study: Study, decision: Decision, critical: float) -> dict[Key, float | str]:
+    decision = replace(decision, critical=replace(decision.critical, value=critical))
     benchmarks = {
         name: decision.member(arm) for name, arm in study.spec.get("benchmarks", {}).items()
     }
@@ -52,30 +49,11 @@ def _as_printed(cell: str) -> str:
 
 
 def choice_quantities(
-    study: Study, decision: Decision, draws: int, rounding: float
+    study: Study, decision: Decision, implied: tuple[float, float] | None
 ) -> dict[Key, Quantity]:
-    """Noise is that of a critical value from `draws` draws, and of inputs known to +-`rounding`."""
-    critical, problem = decision.critical, decision.problem
-    error = hypot(critical.plain_error(draws), critical.monte_carlo_error)
-    shifted = [
-        replace(decision, critical=replace(critical, value=critical.value + step))
-        for step in (-error, error)
-    ]
-    rounded = []
-    random, estimates = stream(decision.settings.seed, Purpose.AUDIT), problem.estimates
-    for _ in range(_ROUNDING_DRAWS if rounding else 0):
-        moves = random.uniform(-rounding, rounding, (2, len(estimates)))
-        moved = Estimates(estimates.values + moves[0], estimates.std_errors + moves[1])
-        rounded.append(replace(decision, problem=replace(problem, estimates=moved)))
-    sources = [[_entries(study, other) for other in group] for group in (shifted, rounded) if group]
-
-    def noise(key: Key) -> float:
-        return hypot(*(float(np.std([float(other[key]) for other in group])) for group in sources))
-
-    return {
-        key: Quantity(value) if isinstance(value, str) else Quantity(value, noise(key))
-        for key, value in _entries(study, decision).items()
-    }
+    theirs = entries_at(study, decision, sum(implied) / 2) if implied else {}
+    ours = entries_at(study, decision, decision.critical.value)
+    return {key: Quantity(value, implied=theirs.get(key)) for key, value in ours.items()}
 
 
 def simulation_quantities(

@@ -4,18 +4,22 @@ from collections import Counter
 from collections.abc import Sequence
 
 from polece import files
+from polece.audit.critical_values import panel_record
 from polece.audit.evidence import label_evidence
 from polece.audit.quantities import choice_quantities, simulation_quantities
 from polece.audit.verdicts import RULE, UNEXPLAINED, audited
+from polece.exhibits.tables import SIMULATED
 from polece.files import Json
 from polece.replication.decisions import load_decision
 from polece.replication.panels import RESULTS, named_study
 
 
-def audit(published: Sequence[Json], paper: Json) -> tuple[list[Json], Json]:
+def audit(
+    published: Sequence[Json], paper: Json, references: Sequence[Json]
+) -> tuple[list[Json], Json]:
     """The rows of the audit, and its summary. `paper` says what is known of the paper's run."""
     judged: dict[int, Json] = {}
-    evidence, sources, alpha = {}, {}, paper["alpha"]
+    evidence, sources, panels, alpha = {}, {}, {}, paper["alpha"]
     labels = [item for item in paper["explanations"] if item["test"] == "label_of_previous_arm"]
     shifted = {name for item in labels for name in item["studies"]}
     for name in dict.fromkeys(entry["study"] for entry in published):
@@ -31,9 +35,11 @@ def audit(published: Sequence[Json], paper: Json) -> tuple[list[Json], Json]:
             skipped = {"reproduced": None, "verdict": "not applicable", "reason": reason}
             judged |= {at: entry | skipped for at, entry in own.items()}
             continue
-        rounding = paper["input_rounding"].get(name, 0)
-        ours = choice_quantities(study, decision, paper["critical_value_draws"], rounding)
-        if study.section != "allocate":
+        choices = [entry for entry in own.values() if entry["quantity"] not in SIMULATED]
+        known = [reference for reference in references if reference["study"] == name]
+        panels[name] = panel_record(study, decision, choices, paper, known)
+        ours = choice_quantities(study, decision, panels[name]["implied"])
+        if study.is_simulated:
             simulated = files.read_records(folder / "simulation.csv")
             ours |= simulation_quantities(study, decision, simulated, paper["simulation_draws"])
         for at, entry in own.items():
@@ -54,6 +60,8 @@ def audit(published: Sequence[Json], paper: Json) -> tuple[list[Json], Json]:
             item["summary"]: sum(row["reason"].startswith(item["summary"]) for row in rows)
             for item in paper["explanations"]
         },
+        "critical_values": panels,
+        "faults": [fault for panel in panels.values() for fault in panel["faults"]],
         "sources": sources,
         "evidence": evidence,
     }

@@ -7,29 +7,35 @@ from polece.files import Json
 
 SIGMAS = 3
 RULE = (
-    "An entry is a match if ours rounds to the printed value. It is noise if the gap is at most "
-    f"half a unit of the last printed digit plus {SIGMAS} standard deviations, counting the Monte "
-    "Carlo error of the paper's draws and of ours, and the rounding of inputs that are known only "
-    "from print. Otherwise it differs."
+    "An entry is a match if ours rounds to the printed value. In Tables 1 to 5 it is noise if it "
+    "does so at a critical value that gives every other number of its panel too, since the paper "
+    "simulated its own. In Table 6 it is noise if the gap is at most half a unit of the last "
+    f"printed digit plus {SIGMAS} standard deviations of the paper's draws and ours. Otherwise it "
+    "differs."
 )
 UNEXPLAINED = "No recorded explanation"
+
+
+def half_digit(printed: str) -> float:
+    return 0.5 * 10.0 ** -len(printed.partition(".")[2])
 
 
 def judge(printed: str, ours: Quantity | None) -> tuple[str, str]:
     """The verdict, and its reason."""
     if ours is None:
         return "differs", "the run has no such quantity"
+    if ours.implied is not None:
+        verdict, reason = judge(printed, Quantity(ours.value))
+        if verdict == "differs" and judge(printed, Quantity(ours.implied))[0] == "match":
+            return "noise", "it comes out at the critical value that the paper's numbers imply"
+        return verdict, reason
     if isinstance(ours.value, str):
         return (
             ("match", "the same policy") if ours.value == printed else ("differs", "another policy")
         )
-    gap, half_digit = (
-        abs(ours.value - float(printed)),
-        0.5 * 10.0 ** -len(printed.partition(".")[2]),
-    )
-    if gap <= half_digit * (1 + 1e-9):
+    if (gap := abs(ours.value - float(printed))) <= half_digit(printed) * (1 + 1e-9):
         return "match", "rounds to the printed value"
-    allowed = half_digit + SIGMAS * ours.noise
+    allowed = half_digit(printed) + SIGMAS * ours.noise
     verdict, relation = ("noise", "within") if gap <= allowed else ("differs", "beyond")
     return (
         verdict,
@@ -61,7 +67,7 @@ def explain(
             gap = abs(float(ours[key].value) - float(entry["printed"])) / 100 * best
             if gap <= explanation["precision"]:
                 return f"the gap is {gap:.1g} in the outcome's units"
-    elif entry["rule"] == explanation["rule"]:
+    elif entry["rule"] == explanation.get("rule"):
         other = ours.get((explanation["benchmark"], *key[1:]))
         verdict, _ = judge(entry["printed"], other)
         if other and verdict != "differs":
@@ -98,4 +104,5 @@ def verdict_line(summary: Json) -> str:
             if unexplained
             else "each with a recorded explanation."
         )
+        + "".join(f" FAILED: {fault}." for fault in summary["faults"])
     )

@@ -148,6 +148,11 @@ def parser() -> ArgumentParser:
     _design(trial)
     for each in (select, allocate, trial):
         _common(each)
+    add = command("run", "take a study file through every stage of the workflow").add_argument
+    add("file", metavar="STUDY", help="a study's YAML file")
+    add("--out", required=True, metavar="DIR", help="write its files here")
+    add("--alpha", type=float, default=defaults.ALPHA, metavar="A", help="1 - confidence (0.05)")
+    add("--seed", type=int, default=defaults.SEED, metavar="N", help="of all draws (%(default)s)")
     return main
 
 

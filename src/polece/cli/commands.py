@@ -55,17 +55,15 @@ def run(args: Namespace) -> str:
     trial = args.command == "trial"
     result = _from_trial(args, dialect) if trial else _from_estimates(args, settings, dialect)
     record, text = result.to_dict(), result.summary()
-    contents = result_files(result, Path(args.out)) if args.out else {}
+    contents = result_files(result, Path(args.out).expanduser()) if args.out else {}
     if args.path_alpha or args.path_penalty:
         path = result.path(alphas=args.path_alpha, penalties=args.path_penalty)
         record["path"] = path.to_dict("records")
         text += "\n\n" + path.to_string(index=False, float_format="{:.5g}".format)
         if args.out:
-            contents[Path(args.out, "path.csv")] = files.csv_text(files.columns_of(record["path"]))
-    for source in filter(None, [args.file, getattr(args, "covariance", None)]):
-        if any(
-            target.exists() and target.samefile(Path(source).expanduser()) for target in contents
-        ):
-            raise InputError(f"--out would overwrite the input {source}; name another folder")
+            contents[Path(args.out, "path.csv").expanduser()] = files.csv_text(
+                files.columns_of(record["path"])
+            )
+    files.check_spared(contents, filter(None, [args.file, getattr(args, "covariance", None)]))
     files.write_all(contents)
     return files.json_text(record) if args.json else text + "\n"

@@ -4,23 +4,37 @@ import io
 import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 
 from polece.cli.arguments import parser, with_file
 from polece.errors import PoleceError
 
 
+def _run(args: Namespace) -> str:
+    if args.command != "run":
+        from polece.cli.commands import run
+
+        return run(args)
+    # As in the workflow, where no sum depends on the number of cores.
+    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM"):
+        os.environ[f"{library}_THREADS"] = "1"
+    from polece.cli.study import run_study
+
+    return run_study(args)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         args = with_file(parser().parse_args(argv))
-        from polece.cli.commands import run
-
         with warnings.catch_warnings(record=True) as raised:
-            output = run(args)
+            output = _run(args)
         for message in dict.fromkeys(str(warning.message) for warning in raised):
             print("polece: warning:", message, file=sys.stderr)
         if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack a label
-            sys.stdout.reconfigure(encoding="utf-8" if args.json else None, errors="replace")
+            sys.stdout.reconfigure(
+                encoding="utf-8" if vars(args).get("json") else None, errors="replace"
+            )
         print(output, end="", flush=True)
     except PoleceError as error:
         print("polece: error:", *str(error).splitlines(), file=sys.stderr)

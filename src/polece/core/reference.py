@@ -34,6 +34,11 @@ def cone_program(estimates: Estimates, limits: ShareLimits) -> Callable[[Floats,
             problem.solve(solver=cp.CLARABEL)
         except cp.SolverError as error:
             raise PoleceError("the cone program failed; use the default method") from error
+        # Clarabel calls a solution inaccurate when it meets its looser tolerances, about 1e-4.
+        if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE) or shares.value is None:
+            raise PoleceError(f"the cone program ended as {problem.status}, with no allocation")
+        if problem.status != cp.OPTIMAL and not limits.allows(shares.value):
+            raise PoleceError("the cone program's allocation is inaccurate, and breaks a limit")
         return np.asarray(shares.value)
 
     return solve

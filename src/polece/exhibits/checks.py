@@ -71,8 +71,9 @@ def coverage_table(records: Sequence[Json]) -> Grid:
     return Grid(caption, ["", "Runs", *_RATES], lettered(sections), [note])
 
 
-def _changes(policy: str, main: str) -> str:
-    return "; ".join(part for part in policy.split("; ") if part not in main.split("; "))
+def _changes(panel: Panel, policy: str, main: str) -> str:
+    parts = (part.partition(": ") for part in policy.split("; ") if part not in main.split("; "))
+    return "; ".join(panel.cell(key) + colon + rest for key, colon, rest in parts)
 
 
 def robustness_table(studies: Mapping[str, Sequence[Json]], panels: Mapping[str, Panel]) -> Grid:
@@ -86,9 +87,8 @@ def robustness_table(studies: Mapping[str, Sequence[Json]], panels: Mapping[str,
             choice = "same"
             if record["same_choice"] != "1":
                 choice = f"differs [{len(notes) + 1}]"
-                notes.append(
-                    f"[{len(notes) + 1}] {_changes(record['policy'], records[0]['policy'])}."
-                )
+                changes = _changes(panels[name], record["policy"], records[0]["policy"])
+                notes.append(f"[{len(notes) + 1}] {changes}.")
             numbers = (
                 panels[name].number(float(record[key]), 1)
                 for key in ("value", "std_error", "bound")

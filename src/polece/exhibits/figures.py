@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from polece.core.arrays import Floats
 from polece.exhibits.callouts import Callout, place
 from polece.exhibits.canvas import BLUE, GREEN, GREY, PURPLE, VERMILION, styled
+from polece.exhibits.grid import typeset
 from polece.exhibits.panel import Panel
 from polece.files import Columns
 
@@ -71,7 +72,9 @@ def draw_frontier(axes: Axes, panel: Panel) -> None:
     axes.set_xlabel(panel.risk_name)
     axes.set_ylabel("Gain over control" if found["gain"] else "Estimated value")
     axes.set_title(
-        f"k = {critical:.2f}, {panel.side} bound {panel.number(bound)}", loc="right", size=9
+        f"k = {critical:.2f}, {panel.side} bound {typeset(panel.number(bound))}",
+        loc="right",
+        size=9,
     )
     place(axes, _callouts(panel, options))
 

@@ -45,9 +45,19 @@ class Grid:
     header: Sequence[str]
     sections: Sequence[Section]
     notes: Sequence[str] = ()
+    text_columns: int = 1  # set flush left; the others hold numbers
 
     def padded(self, cells: Sequence[str]) -> list[str]:
         return [*cells, *[""] * (len(self.header) - len(cells))]
+
+
+def typeset(cell: str) -> str:
+    """A number with a true minus sign."""
+    return (
+        cell.replace("-", "−")
+        if _NUMERIC.fullmatch(cell) and re.match(r"\(?-[\d.]", cell)
+        else cell
+    )
 
 
 def latex_text(text: str) -> str:
@@ -80,7 +90,7 @@ def _latex_body(grid: Grid) -> Iterator[str]:
 
 def to_latex(grid: Grid, label: str = "") -> str:
     """Needs the booktabs and graphicx packages. A table larger than the page shrinks to fit."""
-    columns = "l" + "r" * (len(grid.header) - 1)
+    columns = ("l" * grid.text_columns).ljust(len(grid.header), "r")
     notes = latex_text(" ".join(grid.notes))
     lines = [
         r"\begin{table}[htbp]",
@@ -101,12 +111,12 @@ def to_latex(grid: Grid, label: str = "") -> str:
 
 def to_markdown(grid: Grid) -> str:
     def line(cells: Sequence[str], bold: frozenset[int] = frozenset()) -> str:
-        texts = map(markdown_text, grid.padded(cells))
+        texts = map(markdown_text, map(typeset, grid.padded(cells)))
         marked = (f"**{text}**" if at in bold else text for at, text in enumerate(texts))
         return f"| {' | '.join(marked)} |"
 
     lines = [f"**{markdown_text(grid.caption)}**", "", line(grid.header)]
-    lines.append("|:--|" + "--:|" * (len(grid.header) - 1))
+    lines.append("|" + ":--|" * grid.text_columns + "--:|" * (len(grid.header) - grid.text_columns))
     for section in grid.sections:
         lines += [line([section.title], frozenset({0}))] if section.title else []
         lines += [line(row.cells, row.bold) for row in section.rows]

@@ -18,10 +18,24 @@ class Panel:
     digits: int | None = None
     short_labels: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    cell_labels: Mapping[str, str] = field(default_factory=dict)
+    application: str = ""
 
     @property
     def heading(self) -> str:
         return self.title or str(self.selection["outcome"])
+
+    @property
+    def full_heading(self) -> str:
+        return f"{self.application}: {self.heading}" if self.application else self.heading
+
+    def cell(self, key: str) -> str:
+        return self.cell_labels.get(key, key)
+
+    def in_words(self, policy: str | Mapping[str, object]) -> str:
+        if isinstance(policy, str):
+            return policy
+        return "; ".join(f"{self.cell(key)}: {item}" for key, item in policy.items())
 
     @property
     def choices(self) -> dict[str, Json]:

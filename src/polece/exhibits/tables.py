@@ -46,7 +46,8 @@ def policy_rows(panel: Panel, names: Sequence[str]) -> list[Row]:
     keys = list(policies["PoLeCe"])
     if panel.selection["kind"] == "cells":
         return [
-            Row([key, *(policies.get(name, {}).get(key, "") for name in names)]) for key in keys
+            Row([panel.cell(key), *(policies.get(name, {}).get(key, "") for name in names)])
+            for key in keys
         ]
     columns = [panel.policies.get(name, []) for name in ("policy", "value", "std_error")]
     estimates = {
@@ -59,11 +60,24 @@ def policy_rows(panel: Panel, names: Sequence[str]) -> list[Row]:
 
     def share(name: str, key: str) -> str:
         found = policies[name][key] if name in policies else 0
-        return f"{found:g}" if found in (0, 1) else fixed(found, digits)
+        return fixed(found, digits)
 
     return [
         Row([key + estimates.get(key, ""), *(share(name, key) for name in names)]) for key in keys
     ]
+
+
+def _menu_sections(panels: Sequence[Panel]) -> tuple[list[str], list[Section]]:
+    """A row for each rule, so that its policy's name has a column of its own."""
+    sections = []
+    for panel in panels:
+        labels, *columns = zip(
+            *(row.cells for row in value_rows(panel, list(panel.choices))), strict=True
+        )
+        named = zip(panel.choices.items(), columns, strict=True)
+        rows = [Row([rule, choice["policy"], *numbers]) for (rule, choice), numbers in named]
+        sections.append(Section(panel.heading, rows))
+    return ["", "Policy", *labels], sections
 
 
 def choice_table(caption: str, panels: Sequence[Panel]) -> Grid:
@@ -84,6 +98,10 @@ def choice_table(caption: str, panels: Sequence[Panel]) -> Grid:
         *dict.fromkeys(panel.widening for panel in panels if panel.widening),
         *dict.fromkeys(note for panel in panels for note in panel.notes),
     ]
+    rows = {tuple(row.cells[0] for row in value_rows(panel, ())) for panel in panels}
+    if len(rows) == 1 and all(panel.selection["kind"] == "menu" for panel in panels):
+        header, sections = _menu_sections(panels)
+        return Grid(caption, header, lettered(sections) if panels[1:] else sections, notes, 2)
     return Grid(caption, ["", *names], lettered(sections), notes)
 
 

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from polece.files import Json, read_json
+from polece.replication.provenance import Ledger, altered_in_words
 
 AGREEMENT = 1e-6
 """Estimates agree with the archive if no gap exceeds this many standard errors."""
 
 
-def source_in_words(estimates: Json) -> str:
+def source_in_words(estimates: Json, edited: Sequence[str] = ()) -> str:
     file = estimates["provenance"]["file"]
+    if edited:
+        return f"from ALTERED files ({', '.join(edited)})"
     if estimates["source"] == "archived":
         return f"from archived estimates, because the raw file {file} is absent"
     if "archive_difference" not in estimates:
@@ -22,15 +25,22 @@ def source_in_words(estimates: Json) -> str:
     return f"from the raw file {file}; the estimates DIFFER from the archived ones {size}"
 
 
-def closing_lines(names: Sequence[str], raw_folder: Path, audited: bool) -> str:
-    records = {name: read_json(f"results/{name}/estimates.json") for name in names}
-    lines = [f"{name}: {source_in_words(record)}" for name, record in records.items()]
-    if any(record["source"] == "archived" for record in records.values()):
+def closing_lines(outputs: Sequence[str], raw_folder: Path) -> str:
+    """`outputs` are all the files that the run's targets rest on."""
+    ledger, lines, archived = Ledger.read(), [], False
+    for path in sorted(Path(name) for name in outputs if name.endswith("/estimates.json")):
+        record = read_json(path)
+        edited = ledger.edited(name for name in outputs if Path(name).parent == path.parent)
+        lines.append(f"{path.parent.name}: {source_in_words(record, edited)}")
+        archived |= record["source"] == "archived"
+    if archived:
         lines.append(
             f"To start from the raw data, run `snakemake download --cores 1` or put the files "
             f"into {raw_folder} (see docs/replication.md), then run again."
         )
-    if audited:
+    if "results/verdict.txt" in outputs:
         verdict = Path("results/verdict.txt").read_text(encoding="utf-8").strip()
         lines.append(f"{verdict} See results/report.html and paper_figures/.")
-    return "\n".join(lines)
+    elif edited := ledger.edited(outputs):
+        lines.append(altered_in_words(edited))
+    return "".join(f"{line}\n" for line in lines)

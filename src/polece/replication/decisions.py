@@ -29,7 +29,10 @@ def selection_record(study: Study, decision: Decision, source: str) -> Json:
         name: asdict(decision.describe(decision.member(option)))
         for name, option in study.spec.get("benchmarks", {}).items()
     }
-    return decision.selection() | {"source": source, "benchmarks": benchmarks}
+    record = decision.selection() | {"source": source, "benchmarks": benchmarks}
+    if valid := decision.problem.valid:
+        record["valid"] = Decision.of(valid, decision.settings, decision.penalty).selection()
+    return record
 
 
 def calibration(study: Study, problem: Problem, alpha: float) -> Calibration:

@@ -4,9 +4,9 @@ import re
 from functools import cache
 from pathlib import Path
 
-PACKAGE = Path("src/polece")
+PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^\s*from polece([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_RESOURCE = re.compile(r'"([\w.]+\.(?:mplstyle|jinja))"')
+_RESOURCE = re.compile(r'"([\w.]+\.(?:mplstyle|jinja|schema\.yaml))"')
 
 
 @cache

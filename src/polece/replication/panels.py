@@ -18,7 +18,10 @@ def named_study(name: str) -> Study:
 
 
 def load_panel(name: str, frontier: bool = False) -> Panel:
-    study, folder = named_study(name), RESULTS / name
+    return panel_of(named_study(name), RESULTS / name, frontier)
+
+
+def panel_of(study: Study, folder: Path, frontier: bool = False) -> Panel:
     display = study.spec.get("display", {})
     return Panel(
         files.read_json(folder / "selection.json"),
@@ -27,6 +30,8 @@ def load_panel(name: str, frontier: bool = False) -> Panel:
         title=study.spec["title"],
         digits=display.get("digits"),
         short_labels=display.get("short_labels", {}),
+        cell_labels=display.get("cell_labels", {}),
+        application=study.spec.get("application", ""),
         notes=tuple(display.get("notes", ())),
     )
 

@@ -1,13 +1,14 @@
 """A study's placebo test, as its file describes it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from polece.core.arrays import Ints, renumber
 from polece.core.critical import Settings
-from polece.coverage.measure import METHODS, replicate
+from polece.coverage.measure import METHODS, replicate, summarise
 from polece.coverage.placebo import placebo
 from polece.errors import InputError
 from polece.estimation import Goal
@@ -19,6 +20,9 @@ from polece.inputs.trials import read_sample
 from polece.replication.analysis import options
 from polece.replication.study import Study
 from polece.scoring.trial import Estimator
+
+ARCHIVE = Path("data/archive/placebos.csv")
+WITNESSES = 3  # replications whose bounds the archive keeps, so that a test can tell if it is stale
 
 
 def replicate_placebo(
@@ -52,3 +56,14 @@ def placebo_in_words(study: Study) -> str:
     return f"Arms reshuffled by {unit or 'row'}" + (
         f" within {plan['within']}." if "within" in plan else "."
     )
+
+
+def archived_rows(study: Study, rows: Sequence[Json], settings: Json) -> Iterator[Json]:
+    for summary in summarise(rows):
+        own = [row for row in rows if row["method"] == summary["method"]]
+        first = [float(row["shortfall"]) for row in own if int(row["replication"]) < WITNESSES]
+        kept = {
+            key: summary[key] for key in ("method", "replications", "covers_choice", "covers_all")
+        }
+        witness = {"specification": study.fingerprint, "first_shortfalls": sum(first)}
+        yield {"case": study.name, **kept, **settings, **witness}

@@ -8,16 +8,26 @@ import jsonschema
 import yaml
 
 from polece.errors import InputError, not_found
+from polece.replication.study import Study, load_study
 
 
 @cache
-def _validator(schema_path: Path) -> jsonschema.Draft202012Validator:
-    return jsonschema.Draft202012Validator(yaml.safe_load(schema_path.read_text(encoding="utf-8")))
+def _validator(schema: str) -> jsonschema.Draft202012Validator:
+    text = Path(__file__).with_name(schema).read_text(encoding="utf-8")
+    return jsonschema.Draft202012Validator(yaml.safe_load(text))
 
 
-def check_against(schema_path: Path, record: Any, where: object) -> None:
+def checked_study(path: Path) -> Study:
+    study = load_study(path)
+    check_against("study.schema.yaml", study.spec, path)
+    for variant, changes in study.variants.items():
+        check_against("study.schema.yaml", study.changed(changes).spec, f"{path} ({variant})")
+    return study
+
+
+def check_against(schema: str, record: Any, where: object) -> None:
     """Raise the schema's most telling complaint as one line."""
-    error = jsonschema.exceptions.best_match(_validator(schema_path.resolve()).iter_errors(record))
+    error = jsonschema.exceptions.best_match(_validator(schema).iter_errors(record))
     if error is None:
         return
     place = f"{where}" + (f" at {error.json_path[2:]}" if error.path else "")
@@ -25,5 +35,5 @@ def check_against(schema_path: Path, record: Any, where: object) -> None:
     if error.validator == "additionalProperties" and isinstance(error.instance, dict):
         unknown = next(key for key in error.instance if key not in rules["properties"])
         raise not_found("setting", unknown, rules["properties"], f"the schema for {place}")
-    choice = error.validator in ("oneOf", "anyOf", "not") and "description" in rules
+    choice = error.validator in ("oneOf", "anyOf", "not", "pattern") and "description" in rules
     raise InputError(f"{place}: {rules['description'] if choice else error.message}")

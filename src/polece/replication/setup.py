@@ -5,19 +5,17 @@ from pathlib import Path
 
 from polece.errors import InputError, not_found
 from polece.files import Json
-from polece.replication.schemas import check_against
-from polece.replication.study import STUDIES, Study, load_study, study_files
-
-SCHEMAS = Path("workflow/schemas")
+from polece.replication.schemas import check_against, checked_study
+from polece.replication.study import STUDIES, Study, study_files
 
 
 def check_setup(config: Json) -> dict[str, Study]:
-    check_against(SCHEMAS / "config.yaml", config, "the configuration")
+    check_against("config.schema.yaml", config, "the configuration")
     rules = "".join(
         path.read_text("utf-8")
         for path in [Path("Snakefile"), *Path("workflow/rules").glob("*.smk")]
     )
-    taken = {*re.findall(r"^rule (\w+):", rules, re.MULTILINE), *config["groups"]}
+    taken = {*re.findall(r"^rule (\w+):", rules, re.MULTILINE), *config["groups"], "provenance"}
     studies = {}
     for name, path in study_files().items():
         if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) or name in taken:
@@ -25,12 +23,7 @@ def check_setup(config: Json) -> dict[str, Study]:
                 f"rename {path}: a study's name is a letter followed by letters, digits or "
                 "underscores, and is not that of another target or rule"
             )
-        studies[name] = study = load_study(path)
-        check_against(SCHEMAS / "study.yaml", study.spec, path)
-        for variant, changes in study.variants.items():
-            check_against(
-                SCHEMAS / "study.yaml", study.changed(changes).spec, f"{path} ({variant})"
-            )
+        studies[name] = checked_study(path)
     exhibits = [item["studies"] for item in (config["tables"] | config["figures"]).values()]
     for name in (name for names in (*exhibits, *config["groups"].values()) for name in names):
         if name not in studies:

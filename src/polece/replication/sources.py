@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import time
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
@@ -11,10 +12,28 @@ from urllib.parse import quote
 from polece.errors import InputError
 from polece.replication.study import Study
 
+ATTEMPTS = 4
+PAUSE = 0.5  # seconds before the second attempt; it then doubles
 
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+
+def raw_folder(may_be_new: bool = False) -> Path:
+    folder = Path(os.environ.get("POLECE_RAW_DIR") or "data/raw").expanduser()
+    if not (folder.is_dir() or may_be_new or folder.resolve() == Path("data/raw").resolve()):
+        raise InputError(
+            f"POLECE_RAW_DIR names {folder}, which is not a folder; correct it, or unset it to "
+            "use data/raw or the archived estimates"
+        )
+    return folder
+
+
+def absence(study: Study, raw: Path) -> str:
+    if "path" in study.data:
+        return f"the data file {study.data['path']} does not exist; correct the study's data.path"
+    fetch = "run `snakemake download --cores 1`, " * ("url" in study.data)
+    return (
+        f"study {study.name} needs the raw file {study.data['file']}, which is not in {raw}; "
+        f"{fetch}put it there or name its folder in POLECE_RAW_DIR"
+    )
 
 
 def _members(archive: zipfile.ZipFile, name: str) -> list[str]:
@@ -24,7 +43,7 @@ def _members(archive: zipfile.ZipFile, name: str) -> list[str]:
 def locate(study: Study, raw_folder: Path) -> Path | None:
     """The study's data file, or the zip that holds it. A broken one counts, and fails later."""
     if "path" in study.data:
-        return Path(study.data["path"])
+        return Path(study.data["path"]).expanduser()
     name: str = study.data["file"]
     if os.path.lexists(raw_folder / name):
         return raw_folder / name
@@ -83,18 +102,29 @@ def mismatch(study: Study, content: bytes, where: object) -> str:
     return f"{where} {cause}; its checksum (sha256 {checksum}) is not a known one"
 
 
-def download(study: Study, raw_folder: Path, mirror: str | None = None) -> Path:
-    """Fetch and verify the file in a scratch folder, so that a failure leaves nothing behind."""
+def _fetch(url: str, folder: str, attempt: int = 1) -> Path:
+    """Try again after a fault that may pass: no connection, a cut-off reply or a busy server."""
     import pooch
 
+    pooch.get_logger().setLevel("ERROR")
+    try:  # pooch cannot check a Git blob id, which is all that is known of one copy
+        return Path(pooch.retrieve(url, None, fname="partial", path=folder))
+    except OSError as error:
+        status = getattr(getattr(error, "response", None), "status_code", 500)
+        if attempt == ATTEMPTS or (status < 500 and status not in (408, 429)):
+            raise
+    time.sleep(PAUSE * 2 ** (attempt - 1))
+    return _fetch(url, folder, attempt + 1)
+
+
+def download(study: Study, raw_folder: Path, mirror: str | None = None) -> Path:
+    """Fetch and verify the file in a scratch folder, so that a failure leaves nothing behind."""
     name = study.data["file"]
     url = f"{mirror.rstrip('/')}/{quote(name)}" if mirror else study.data["url"]
-    pooch.get_logger().setLevel("ERROR")
     try:
         raw_folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=raw_folder, prefix=".download-") as scratch:
-            # pooch cannot check a Git blob id, which is all that is known of one copy.
-            fetched = Path(pooch.retrieve(url, None, fname="partial", path=scratch))
+            fetched = _fetch(url, scratch)
             if not is_known(study, content := fetched.read_bytes()):
                 raise InputError(mismatch(study, content, f"{name} from {url}"))
             fetched.chmod(0o644)

@@ -25,6 +25,11 @@ class Study:
         return "trial" in self.spec
 
     @property
+    def is_simulated(self) -> bool:
+        """Whether its policies are few enough to list, as the calibrated simulation needs."""
+        return self.section != "allocate"
+
+    @property
     def section(self) -> str:
         """The key of the section that says what to estimate: a command's name."""
         return next(key for key in ("trial", "select", "allocate") if key in self.spec)
@@ -89,7 +94,7 @@ _Loader.add_constructor(
 )  # a date stays text
 _TEXT_KEYS = {"control", "equals", "title", "column", "outcome", "arm", "label", "value", "sheet"}
 _TEXT_KEYS |= {"not_equals", "success", "missing", "riskless"}
-_TEXT_MAPPINGS = {"labels", "short_labels", "benchmarks"}
+_TEXT_MAPPINGS = {"labels", "short_labels", "cell_labels", "benchmarks"}
 
 
 def _check_size(text: str | bytes) -> None:
@@ -129,4 +134,7 @@ def load_study(path: Path) -> Study:
 
 def study_files() -> dict[str, Path]:
     found = sorted([*STUDIES.glob("[!.]*.yaml"), *STUDIES.glob("[!.]*.yml")])
-    return {path.stem: path for path in found}
+    named = {path.stem: path for path in found}
+    if twin := next((path for path in found if named[path.stem] != path), None):
+        raise InputError(f"{twin} and {named[twin.stem]} name the same study; remove one")
+    return named

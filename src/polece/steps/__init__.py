@@ -1,0 +1,1 @@
+"""The workflow's steps. Each module's `main` loads, calls the library and saves."""
