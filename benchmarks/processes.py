@@ -13,13 +13,14 @@ from tempfile import TemporaryDirectory
 from benchmarks.timing import ROOT, Row, agree, data_file, seconds, timed
 
 _IN_ONE_PROCESS = """
-import json, runpy, sys
-for sys.argv in json.load(sys.stdin):
-    runpy.run_path(sys.argv[0], run_name="__main__")
+import json, sys
+from polece.steps.__main__ import run
+for arguments in json.load(sys.stdin):
+    run(arguments[1:])
 """
 # Appended to the scratch copy of a module that every job imports, to list jobs and their memory.
 _RECORD = """
-import atexit, json, resource
+import atexit, json, resource, sys
 
 @atexit.register
 def record():
@@ -58,12 +59,13 @@ def pipeline() -> Iterator[Row]:
             shutil.copytree(ROOT / name, project / name, ignore=shutil.ignore_patterns("raw"))
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(ROOT / name, project)
-        with (project / "src/polece/replication/jobs.py").open("a") as jobs:
+        with (project / "src/polece/steps/__init__.py").open("a") as jobs:
             jobs.write(_RECORD)
         whole, _ = timed(partial(_python, "-m", "snakemake", "--cores", "8", folder=project), 1)
         first = _results(project)
         lines = (project / "jobs.jsonl").read_text().splitlines()
         recorded, peaks = zip(*map(json.loads, lines), strict=True)
+        (project / "src/polece/steps/__init__.py").write_text("")
         replay = partial(_python, "-c", _IN_ONE_PROCESS, folder=project, given=json.dumps(recorded))
         single, _ = timed(replay, 1)
         agree(

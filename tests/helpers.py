@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -79,6 +80,14 @@ def snakemake(project, *arguments, raw=None, fails=False):
     output = process.communicate()[0]
     assert bool(process.returncode) == fails, output[-3000:]
     return output
+
+
+def planned(project, *arguments):
+    """The rules that a dry run would start, other than targets."""
+    jobs = re.findall(
+        r"^rule (\w+):\n(?:    .*\n)*?    log:", snakemake(project, "--dry-run", *arguments), re.M
+    )
+    return set(jobs)
 
 
 def read_json(path):

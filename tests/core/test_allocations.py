@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import random_covariance
 
+import polece
 from polece.core.allocations import Allocations
 from polece.core.critical import Settings, radial_bootstrap
 from polece.core.estimates import Estimates
@@ -82,3 +83,10 @@ def test_frontier_is_concave_and_ends_at_ewm(policies):
 def test_a_draw_with_no_positive_error_is_kept_as_negative():
     suprema = newton_suprema(Estimates(np.zeros(2), np.ones(2)), ShareLimits.between(2))
     assert suprema(np.array([[-1.0, -2.0]])) == pytest.approx([-1], abs=1e-5)
+
+
+def test_a_solve_that_does_not_end_in_a_solution_is_an_error(monkeypatch):
+    monkeypatch.setattr("cvxpy.Problem.solve", lambda *_, **__: None)
+    monkeypatch.setattr("cvxpy.Problem.status", "user_limit")
+    with pytest.raises(polece.PoleceError, match="ended as user_limit"):
+        polece.allocate([1, 2], [1, 1], method="paper", draws=100)

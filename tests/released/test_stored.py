@@ -83,3 +83,10 @@ def test_a_saved_policy_can_be_evaluated():
     options = {"outcome": "income", "arm": "arm", "control": "None", "gain": True}
     result = polece.trial(STORED / "data/simulated_villages.csv", cluster="village", **options)
     assert result.evaluate(saved["policy"]).value == pytest.approx(saved["value"])
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_polece_run_takes_the_study_files(command, tmp_path, monkeypatch, study):
+    monkeypatch.delenv("POLECE_RAW_DIR", raising=False)
+    command("run", STORED / f"config/studies/{study}.yaml", "--out", tmp_path)
+    assert_same_choices(read_json(tmp_path / "selection.json"), study)

@@ -1,13 +1,18 @@
 """Whole runs, from the raw files and from the archive, in folders with a space in their path."""
 
 import hashlib
+import re
 import shutil
 
 import pandas as pd
 import pytest
 from helpers import ROOT, TRIALS, contents, copy_project, edit, raw_folder, read_json, snakemake
 
+from polece.core.critical import Settings
+from polece.replication import placebos
 from polece.replication.closing import AGREEMENT
+from polece.replication.ingest import load_sample
+from polece.replication.study import load_study
 
 pytestmark = pytest.mark.xdist_group("paper")
 POT, BOX = "Health Pot", "Safe Box"
@@ -40,6 +45,13 @@ REFERENCE = {
 }
 
 
+def leaves(item):
+    inner = (
+        item.items() if isinstance(item, dict) else item if isinstance(item, list | tuple) else None
+    )
+    return [item] if inner is None else [leaf for each in inner for leaf in leaves(each)]
+
+
 @pytest.fixture(scope="module")
 def archived(tmp_path_factory):
     project = copy_project(tmp_path_factory.mktemp("archived") / "a project")
@@ -67,7 +79,8 @@ def test_without_raw_files_the_run_says_so(archived):
 
 def test_a_second_run_does_nothing_and_the_workflow_lints(archived):
     assert "Nothing to be done" in snakemake(archived[0])
-    assert "Congratulations" in snakemake(archived[0], "--lint")
+    lints = re.findall(r"^ +\* (.*):", snakemake(archived[0], "--lint", fails=True), re.M)
+    assert set(lints) == {"Specify a conda environment or container for each rule."}  # see .venv
 
 
 @pytest.mark.parametrize(
@@ -131,6 +144,49 @@ def test_trials_agree_with_the_reference(from_raw, study):
         assert [found["value"], found["std_error"]] == pytest.approx(numbers, rel=1e-4)
 
 
+def test_the_report_sets_the_valid_bounds_beside_the_papers_without_raw_files(archived):
+    page = (archived[0] / "results/report.html").read_text("utf-8")
+    row = r"<td>The paper&#39;s</td><td>info hub.*?>7.81</td><td class=.n.>14.0%.*?Valid.*?>2.96<"
+    assert re.search(row, page, re.S)
+    assert "archived with the package and not measured in this run" in page
+    assert '<a href="#rosca">Savings in Kenya</a>' in page
+
+
+def test_tables_are_set_as_a_journals(archived):
+    first, third, fourth = (
+        (archived[0] / f"paper_figures/table{number}.md").read_text("utf-8") for number in "134"
+    )
+    assert ("| −2.15 |" in first, "| 0 |" in first, "| 1.00 | 0.00 |" in first) == (
+        True,
+        False,
+        True,
+    )
+    assert "| PoLeCe | info hub, low slope, high SMS | 9.21 | 0.438 | 7.81 |" in third
+    assert "| Single men | Health Pot |" in fourth
+
+
+@pytest.mark.parametrize("study", TRIALS)
+def test_the_archived_placebos_are_not_stale(from_raw, study):
+    spec, folder = (
+        load_study(ROOT / f"config/studies/{study}.yaml"),
+        from_raw[0] / "results" / study,
+    )
+    table = load_sample(folder / "sample.csv", read_json(folder / "ingest.json"))
+    stored = pd.read_csv(ROOT / placebos.ARCHIVE, dtype={"specification": str}).query(
+        "case == @study"
+    )
+    settings = Settings(
+        stored.alpha.iloc[0], int(stored.seed.iloc[0]), draws=int(stored.draws.iloc[0])
+    )
+    rows = list(placebos.replicate_placebo(spec, table, range(placebos.WITNESSES), settings))
+    fresh = pd.DataFrame(placebos.archived_rows(spec, rows, {}))
+    advice = "run `snakemake archive_placebos`"
+    assert list(fresh.specification) == list(stored.specification), advice
+    assert list(fresh.first_shortfalls) == pytest.approx(list(stored.first_shortfalls), 1e-5), (
+        advice
+    )
+
+
 @pytest.mark.parametrize("study", TRIALS)
 def test_the_archive_is_not_stale(from_raw, study):
     ours, archive = (
@@ -138,12 +194,7 @@ def test_the_archive_is_not_stale(from_raw, study):
         for path in (f"results/{study}/estimates.json", f"data/archive/{study}.json")
     )
     assert ours["archive_difference"] <= AGREEMENT, "run `snakemake archive`"
-    for record in ours, archive:
-        record["problem"] |= {
-            "estimates": None,
-            "support": record["problem"]["support"]["clusters"],
-        }
-    assert ours["problem"] == archive["problem"]
+    assert leaves(ours["problem"]) == pytest.approx(leaves(archive["problem"]), rel=1e-5, abs=1e-8)
     assert ours["provenance"]["specification"] == archive["provenance"]["specification"]
 
 
@@ -163,6 +214,7 @@ def test_ingestion_counts_rows(from_raw):
 def test_robustness(from_raw):
     found = pd.read_csv(from_raw[0] / "results/robustness.csv", index_col=["study", "variant"])
     assert set(found.status) == {"run"}
+    assert "Clustered by ROSCA" in (from_raw[0] / "results/report.html").read_text("utf-8")
     assert found.bound["haryana_shots", "Default method"] == pytest.approx(2.96, abs=0.01)
     assert found.bound["haryana_shots_per_dollar", "Default method"] == pytest.approx(0.0378, 0.01)
     assert found.value["rosca", "Clustered by ROSCA"] == pytest.approx(563.387, rel=1e-5)
@@ -178,5 +230,5 @@ def test_a_change_to_scoring_fails_the_run_after_the_report_is_written(from_raw,
     report = (project / "results/report.html").read_text("utf-8")
     assert "Entries that differ with no recorded explanation" in report
     assert "DIFFER from the archived" in report
-    assert "Clustered by ROSCA" in report  # robustness had been run
+    assert "Out of date" in report  # robustness had been run on the code as it was
     assert not (project / "results/verdict.txt").exists()

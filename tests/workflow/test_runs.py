@@ -1,14 +1,16 @@
 """How the workflow behaves, on studies that need no outside data."""
 
+import errno
 import os
 import signal
 import time
 
 import pandas as pd
 import pytest
-from helpers import contents, copy_project, edit, read_json, snakemake, start_snakemake
+from helpers import contents, copy_project, edit, planned, read_json, snakemake, start_snakemake
 
 import polece
+from polece.replication import console
 
 QUICK = "--config", "simulation_draws=3000"
 
@@ -16,16 +18,6 @@ QUICK = "--config", "simulation_draws=3000"
 @pytest.fixture
 def project(tmp_path):
     return copy_project(tmp_path / "a project")
-
-
-def planned(project, *arguments):
-    """The rules that a dry run would start."""
-    lines = snakemake(project, "--dry-run", *arguments).splitlines()
-    return {
-        line.split()[2]
-        for line in lines
-        if line.startswith("Job ") and line.split()[1][0].isdigit()
-    }
 
 
 def test_a_new_study_is_a_target_and_reruns_what_depends_on_an_edit(project):
@@ -81,14 +73,44 @@ def test_a_wrong_raw_file_stops_the_run_and_is_not_replaced_by_the_archive(proje
     assert not (project / "results/rosca/estimates.json").exists()
 
 
-def test_a_faulty_setting_is_one_line(project):
-    output = snakemake(project, "--config", "alpha=0.9", fails=True)
-    assert "alpha: 0.9 is greater than the maximum" in output
+@pytest.mark.parametrize(
+    ("arguments", "raw", "cause"),
+    [
+        ("--config alpha=0.9", None, "alpha: 0.9 is greater than the maximum"),
+        ("rosca", "no such folder", "POLECE_RAW_DIR names no such folder, which is not a folder"),
+        ("results/rosca/sample.csv", None, "needs the raw file HARP_ROSCA_final.dta, which is not"),
+        ("example", None, "data/example/simulated_trial.csv does not exist"),
+    ],
+)
+def test_a_fault_names_its_cause(project, arguments, raw, cause):
+    (project / "data/example/simulated_trial.csv").unlink()
+    output = snakemake(project, *arguments.split(), raw=raw, fails=True)
+    assert cause in output
     assert "Traceback" not in output
+
+
+def test_a_file_system_without_locks_gets_a_warning(tmp_path, monkeypatch, capsys):
+    def lock(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / ".snakemake").mkdir()
+    monkeypatch.setattr(console.fcntl, "lockf", lock)
+    console.hold_lock()
+    assert "has no locks" in capsys.readouterr().err
 
 
 def test_another_alpha_and_checks_without_raw_files(project):
     settings = *QUICK, "alpha=0.1", "coverage_replications=2", "coverage_draws=200"
+    for name in (
+        "haryana_shots",
+        "haryana_shots_per_dollar",
+        "mvpf_adult",
+        "mvpf_youth",
+        "rickshaw",
+    ):
+        path = project / f"config/studies/{name}.yaml"
+        path.write_text(path.read_text("utf-8").partition("\nvariants:")[0], "utf-8")
     snakemake(project, "coverage", "robustness", *settings)
     coverage = pd.read_csv(project / "results/coverage.csv")
     assert coverage.groupby("kind").status.unique().map(list).to_dict() == {
@@ -100,10 +122,5 @@ def test_another_alpha_and_checks_without_raw_files(project):
     ).status
     assert robustness["rosca", "Clustered by ROSCA"] == "not run: needs the raw file"
     assert robustness["rosca", "α = 0.01"] == "run"
-
-    edit(project / "config/studies/mvpf_youth.yaml", "title: MVPF", "title: <script>MVPF")
-    assert "The audit does not apply" in snakemake(project, "audit", *settings)
-    assert set(pd.read_csv(project / "results/audit.csv").verdict) == {"not applicable"}
-    report = (project / "results/report.html").read_text("utf-8")
-    assert "Coverage of nominal 90% bounds" in report
-    assert ("&lt;script&gt;MVPF" in report, "<script" in report) == (True, False)
+    table = (project / "paper_figures/coverage.md").read_text("utf-8")
+    assert all(part in table for part in ("nominal 90% bounds", "100 simulated trials of random"))

@@ -34,6 +34,9 @@ def server(monkeypatch):
         def do_GET(self):
             if self.path not in served:
                 return self.send_error(404)
+            if served.get("busy"):
+                served["busy"] -= 1
+                return self.send_error(503)
             body, length = served[self.path]
             self.send_response(200)
             self.send_header("Content-Length", str(length))
@@ -41,6 +44,7 @@ def server(monkeypatch):
             self.wfile.write(body)
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(sources, "PAUSE", 0)
     with HTTPServer(("127.0.0.1", 0), Handler) as http:
         threading.Thread(target=http.serve_forever, args=[0.01], daemon=True).start()
         yield f"http://127.0.0.1:{http.server_port}", served
@@ -53,8 +57,8 @@ def fetch(address, folder, checksum=CHECKSUMS[0]):
 
 
 @pytest.mark.parametrize("checksum", CHECKSUMS)
-def test_a_download_is_verified(server, tmp_path, checksum):
-    server[1]["/t.csv"] = BODY, len(BODY)
+def test_a_download_is_tried_again_and_verified(server, tmp_path, checksum):
+    server[1].update({"/t.csv": (BODY, len(BODY)), "busy": sources.ATTEMPTS - 1})
     fetch(server[0], tmp_path, checksum)
     assert contents(tmp_path) == {"t.csv": BODY}
 

@@ -42,6 +42,32 @@ def test_a_faulty_study_file_is_named(tmp_path, monkeypatch, old, new, cause):
     assert "example.yaml" in str(caught.value)
 
 
+def test_two_files_cannot_name_one_study_nor_a_mirror_lack_its_scheme(tmp_path, monkeypatch):
+    monkeypatch.chdir(copy_project(tmp_path))
+    config = yaml.safe_load((tmp_path / "config/config.yaml").read_text())
+    with pytest.raises(InputError, match="starting with http"):
+        check_setup(config | {"mirror": "localhost:8000"})
+    (tmp_path / "config/studies/rosca.yml").write_text("")
+    with pytest.raises(InputError, match=r"rosca\.yaml and .*rosca\.yml name the same study"):
+        check_setup(config)
+
+
+def test_polece_run_takes_a_path_from_the_home_folder(tmp_path, monkeypatch, command):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    simulated_trial().to_csv(tmp_path / "rows.csv")
+    text = (
+        "title: T\ndata: {path: ~/rows.csv}\ntrial: {outcome: y, arm: arm}\nsimulation_draws: 100"
+    )
+    (tmp_path / "mine.yaml").write_text(text)
+    assert "from the raw file rows.csv" in command("run", "~/mine.yaml", "--out", "~/out")
+    (tmp_path / "rows.csv").unlink()
+    assert "does not exist" in command("run", "~/mine.yaml", "--out", "~/other", fails=True)
+    assert ((tmp_path / "out/simulation.csv").exists(), (tmp_path / "other").exists()) == (
+        True,
+        False,
+    )
+
+
 def test_labels_in_a_study_file_stay_text(tmp_path):
     (tmp_path / "s.yaml").write_text("control: No\nequals: 1.10\nlabels: {1.10: off}\ngain: yes")
     assert read_yaml(tmp_path / "s.yaml") == {
@@ -127,7 +153,7 @@ def from_file(tmp_path, text):
         f"title: 2024-13-45\nreference: 2024-01-02\ndata: {{path: x}}\n{text}"
     )
     study = load_study(tmp_path / "s.yaml")
-    check_against(ROOT / "workflow/schemas/study.yaml", study.spec, "the study")
+    check_against("study.schema.yaml", study.spec, "the study")
     sample, record = ingest(study, tmp_path / "data.csv")
     files.write(tmp_path / "sample.csv", files.csv_text(sample))
     problem = as_ingested(solve(study, load_sample(tmp_path / "sample.csv", record), 1), record)
