@@ -35,11 +35,11 @@ trial:
 display:
   digits: 3
   cell_labels:
-    sober=0, owns_rickshaw=0: Not sober, no rickshaw of his own
-    sober=0, owns_rickshaw=1: Not sober, owns a rickshaw
-    sober=1, owns_rickshaw=0: Sober, no rickshaw of his own
-    sober=1, owns_rickshaw=1: Sober, owns a rickshaw
-  notes: ["A driver counts as sober if his baseline fraction sober is 1."]
+    sober=0, owns_rickshaw=0: Not sober, non-owner
+    sober=0, owns_rickshaw=1: Not sober, owner
+    sober=1, owns_rickshaw=0: Sober, non-owner
+    sober=1, owns_rickshaw=1: Sober, owner
+  notes: ["A driver counts as sober if his baseline fraction sober is 1. An owner has his own rickshaw."]
 
 placebo:
   unit: pid

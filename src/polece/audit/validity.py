@@ -6,7 +6,7 @@ from polece.exhibits.grid import Grid, Row, Section
 from polece.exhibits.panel import Panel
 from polece.files import Json
 
-_METHODS = {"plain": "The paper's", "default": "Valid"}
+_METHODS = {"plain": "Paper", "default": "Valid"}
 
 
 def validity_table(panels: Mapping[str, Panel], placebos: Sequence[Json], source: str) -> Grid:
