@@ -6,9 +6,10 @@ from typing import Any
 
 import pyarrow
 
+from polece.applying import Analysis
 from polece.core.critical import Settings
 from polece.decision import Decision, check_penalty
-from polece.defaults import ALPHA, SEED
+from polece.defaults import ALPHA, BINS, DEPTH, MIN_LEAF, SEED
 from polece.errors import InputError
 from polece.estimation import Goal, estimate_trial
 from polece.inputs.budgets import Bounds, Budget, allocation_problem
@@ -86,8 +87,9 @@ def allocate(
 def trial(
     data: Any,
     *,
-    outcome: str,
-    arm: Names,
+    outcome: str | None = None,
+    arm: Names = None,
+    scores: Mapping[Any, str] | None = None,
     by: Names = (),
     covariates: Names = (),
     strata: Names = None,
@@ -101,6 +103,12 @@ def trial(
     numeric: Names = (),
     fill_covariates: bool = False,
     control: object = None,
+    cost: Mapping[Any, float] | None = None,
+    capacity: Mapping[Any, float] | None = None,
+    tree: Names = (),
+    depth: int = DEPTH,
+    bins: int = BINS,
+    min_leaf: float = MIN_LEAF,
     plain: bool = False,
     small_sample: bool = False,
     gain: bool = False,
@@ -126,6 +134,10 @@ def trial(
     A scikit-learn-style `learner` or `propensity` is cross-fitted, in five `folds` by default.
     `known_propensity` is a column that holds each row's chance of the arm it received, or a
     mapping from arm to chance.
+
+    `cost` maps arms to their cost a person, and `capacity` to the largest share of people who may
+    get them. `tree` names columns for a tree to split on. `scores` maps arms to columns of
+    ready-made scores, in place of `outcome` and `arm`.
     """
     settings = Settings(alpha, seed, method, draws)
     check_penalty(penalty)
@@ -147,13 +159,27 @@ def trial(
         categorical,
         numeric,
         fill_covariates,
+        tree,
+        scores,
     )
     if folds is None:
         folds = 1 if learner is None and isinstance(propensity, str) else 5
     estimator = Estimator(propensity, learner, folds, cluster_correction, seed)
-    goal = Goal(control, minimize, gain, keep_unsupported, small_sample, plain)
+    goal = Goal(
+        control,
+        minimize,
+        gain,
+        keep_unsupported,
+        small_sample,
+        plain,
+        cost,
+        capacity,
+        depth,
+        bins,
+        min_leaf,
+    )
     problem = estimate_trial(_sample(data, roles), estimator, goal)
-    return result_of(Decision.of(problem, settings, penalty))
+    return result_of(Decision.of(problem, settings, penalty), Analysis(roles, estimator, goal))
 
 
 def _sample(data: Any, roles: Roles) -> Sample:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from polece.core.arrays import Ints
-from polece.core.critical import CriticalValue, Settings
 from polece.core.policies import Policy
 from polece.errors import counted
 from polece.problem import Problem, Support
@@ -23,20 +22,16 @@ _RULES = {"polece": "PoLeCe's", "ewm": "EWM's", "risk_aware": "The risk-aware ru
 _REMEDY = "Leave out --plain (plain=True) for a valid bound."
 
 
-def cautions(
-    problem: Problem, chosen: Mapping[str, Policy], critical: CriticalValue, settings: Settings
+def plain_caution(problem: Problem) -> Iterator[str]:
+    """For a class in which a plain bound is not checked against the default method's."""
+    if problem.support and not problem.guarantee:
+        yield f"Plain bounds take standard errors as known, and may be too tight. {_REMEDY}"
+
+
+def support_cautions(
+    problem: Problem, chosen: Mapping[str, Policy], critical: float | None
 ) -> Iterator[str]:
-    if critical.monte_carlo_error > settings.tolerance:
-        yield (
-            f"The critical value has a Monte Carlo error of {critical.monte_carlo_error:.3f} "
-            f"after {critical.draws:,} draws. More --draws would lower it."
-        )
-    polece = chosen["polece"]
-    if problem.limits and polece.risk < 1e-3 * polece.weights @ problem.estimates.std_errors:
-        yield (
-            "PoLeCe's allocation has almost no risk because the covariance is nearly singular. "
-            "Check that the programs' errors truly cancel."
-        )
+    """`critical` is given where each policy has a margin of its own."""
     if not problem.support:
         return
     if not problem.guarantee and not problem.valid:
@@ -53,15 +48,20 @@ def cautions(
             continue
         seen.add(tuple(member))
         faults = [*_thin_support(problem, problem.support, member)]
+        if critical is not None:
+            faults += _dominated(problem, problem.support, member)
         if problem.guarantee:
-            if problem.guarantee.tail_factor(problem.estimates, member, critical.value) > LONG_TAIL:
+            if (
+                critical
+                and problem.guarantee.tail_factor(problem.estimates, member, critical) > LONG_TAIL
+            ):
                 faults.append("has an outcome with a long tail on the harmful side")
             advice = (
                 "Its bound allows for what the sample shows, but no bound can allow for a tail "
                 "that is too rare to show."
             )
         else:
-            faults += _doubt(problem, chosen[rule], member, critical.value)
+            faults += _doubt(problem, chosen[rule], member, critical or 0)
             advice = f"Its bound may be too tight. {_REMEDY}"
         if faults:
             listed = ", ".join(faults[:-1]) + " and " * (len(faults) > 1) + faults[-1]
@@ -75,7 +75,10 @@ def _thin_support(problem: Problem, support: Support, member: Ints) -> Iterator[
     thinnest = int(used[support.clusters[used].argmin()])
     if (count := int(support.clusters[thinnest])) < (VERY_FEW if problem.guarantee else FEW):
         yield f"rests on {counted(count, noun)} for {problem.name(thinnest)}"
-    variances = problem.estimates.std_errors**2
+
+
+def _dominated(problem: Problem, support: Support, member: Ints) -> Iterator[str]:
+    noun, variances = "cluster" if support.clustered else "unit", problem.estimates.std_errors**2
     if problem.guarantee:
         variances = problem.guarantee.allowances[0].sandwich.variance
     largest, risk = (support.largest_share * variances)[member].max(), problem.design_risk(member)

@@ -5,13 +5,16 @@ SEED = 1
 TOLERANCE = 0.005  # largest Monte Carlo error of a simulated critical value
 STUDY_TOLERANCE = 0.002  # the same for a study, as in config/config.yaml
 SIMULATION_DRAWS = 200_000  # likewise
+DEPTH, BINS, MIN_LEAF = 2, 32, 0.05  # of a tree
 METHODS = ("auto", "bootstrap", "paper")
 PROPENSITY_MODELS = ("auto", "shares", "multinomial", "logits")
 
-MAX_POLICIES = 500_000  # members of a menu or of a class of cell rules
+MAX_POLICIES = 500_000  # members of a menu, or cell rules that are listed
 MAX_CORRELATED = 2_000  # estimates with a dense covariance: arms x cells, or programs
 MAX_COEFFICIENTS = 2_000  # of one outcome regression or propensity model
 MAX_DESIGN = 200_000_000  # rows x columns of its covariates
+MAX_BINS, MAX_CATEGORIES = 256, 50  # of one column of a tree
+MAX_SPLITS, MAX_DEEP_SPLITS = 2_000, 100  # of all its columns, to depth 2 and at depth 3
 MAX_FOLDS = 1_000
 MAX_DRAWS = 50_000_000
 MAX_SIMULATED = 20_000  # options whose critical value is simulated, where a closed form exists

@@ -1,10 +1,12 @@
 """From a trial's sample to a problem, leaving out what the data cannot support."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from polece import defaults, targeting
 from polece.assignment import assignment_warnings
 from polece.core.arrays import Bools, Floats
 from polece.core.estimates import Estimates
@@ -12,6 +14,7 @@ from polece.errors import InputError, PoleceError, listing
 from polece.guarantee import estimator as valid_estimator
 from polece.guarantee.evidence import evidence
 from polece.guarantee.margins import Guarantee
+from polece.inputs.features import TreeShape, binned
 from polece.inputs.labels import find_label
 from polece.inputs.trials import Sample
 from polece.problem import Problem, Support, estimate_name
@@ -30,6 +33,11 @@ class Goal:
     keep_unsupported: bool = False
     small_sample: bool = False  # another name for the default, which overrules `plain`
     plain: bool = False
+    cost: Mapping[Any, float] | None = None
+    capacity: Mapping[Any, float] | None = None
+    depth: int = defaults.DEPTH
+    bins: int = defaults.BINS
+    min_leaf: float = defaults.MIN_LEAF
 
 
 def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
@@ -54,10 +62,22 @@ def estimate_alone(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
         raise InputError("the gain over control needs a control arm; name it with --control")
     baseline = control if goal.gain else None
 
+    costs, capacity = targeting.costs(goal.cost, arms), targeting.capacity(goal.capacity, sample)
+    if costs.any():
+        trial = replace(trial, costs=-costs if goal.minimize else costs)
+    shape = TreeShape(goal.depth, goal.bins, goal.min_leaf)
+    bins = (
+        binned(sample.features, sample.rows, shape)
+        if sample.features and sample.rows is not None
+        else None
+    )
+
     exact = eventless(trial) & (not goal.plain)
+    if sample.scores is not None:  # a constant score, such as 0 for no treatment, is a convention
+        exact |= np.tile(np.ptp(sample.scores, axis=0) == 0, trial.cells)
     units, clusters, faults = count_support(trial, _identified(trial, goal), exact)
     _check_cells(sample, {at: fault for at, fault in faults.items() if _excludes(goal, fault)})
-    estimates, largest, propensities, guarantee = _fitted(trial, estimator, goal, baseline)
+    estimates, largest, propensities, guarantee, scores = _fitted(trial, estimator, goal, baseline)
     for index in np.flatnonzero(estimates.std_errors <= 1e-10 * trial.outcome.std()).tolist():
         if index % trial.arms != baseline and not exact[index]:
             faults.setdefault(index, "a standard error of 0")
@@ -93,9 +113,20 @@ def estimate_alone(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
         outcome=sample.outcome,
         minimize=goal.minimize,
         gain=goal.gain,
-        support=Support(units, clusters, raw_means(trial), largest, sample.clustered),
+        support=Support(
+            units,
+            clusters,
+            raw_means(trial),
+            largest,
+            sample.clustered,
+            np.asarray(np.bincount(trial.cell, trial.weights)),
+        ),
         guarantee=guarantee,
         reading=sample.reading,
+        costs={arm: cost for arm, cost in zip(arms, costs.tolist(), strict=True) if cost},
+        capacity=capacity,
+        rows=bins
+        and targeting.scored_rows(replace(sample, trial=trial), scores, baseline, bins, shape),
         warnings=(*warnings, *assignment_warnings(sample, propensities, goal.plain)),
     )
 
@@ -108,15 +139,22 @@ def _identified(trial: Trial, goal: Goal) -> Bools:
 
 def _fitted(
     trial: Trial, estimator: Estimator, goal: Goal, baseline: int | None
-) -> tuple[Estimates, Floats, Propensities, Guarantee | None]:
-    """The estimates, and the largest share of each one's variance that comes from one cluster."""
+) -> tuple[Estimates, Floats, Propensities, Guarantee | None, Callable[[], Floats]]:
+    """With the estimates comes the largest share of each one's variance from one cluster."""
     if goal.plain:
         scores = fit_scores(trial, estimator)
-        return *estimate(scores, baseline, estimator.cluster_correction), scores.propensities, None
+        found = estimate(scores, baseline, estimator.cluster_correction)
+        return *found, scores.propensities, None, lambda: scores.of(np.arange(len(trial)))
     fit = valid_estimator.fit(trial, estimator)
     estimates, guarantee = evidence(fit, baseline, -1 if goal.minimize else 1)
     largest = np.max([each.sandwich.largest_share for each in guarantee.allowances], axis=0)
-    return estimates, largest, fit.propensities, guarantee
+    return (
+        estimates,
+        largest,
+        fit.propensities,
+        guarantee,
+        lambda: targeting.row_scores(fit, estimator),
+    )
 
 
 def _excludes(goal: Goal, fault: str) -> bool:

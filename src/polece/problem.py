@@ -1,22 +1,18 @@
-"""Estimates with their labels: all that a decision needs, and nothing about single rows."""
+"""Estimates with their labels: all that a decision needs."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from polece.core.allocations import Allocations
 from polece.core.arrays import Bools, Floats, Ints
 from polece.core.estimates import Estimates
-from polece.core.finite import FiniteClass, list_members, member_risks
+from polece.core.finite import member_risks
 from polece.core.limits import ShareLimits
 from polece.errors import not_found
 from polece.files import Json
 from polece.guarantee.margins import Guarantee
-
-Kind = Literal["menu", "cells", "allocation"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +24,20 @@ class Support:
     raw_mean: Floats  # weighted, and 0 where there are no units
     largest_share: Floats  # of the estimate's variance, from one cluster
     clustered: bool
+    shares: Floats | None = None  # of the cells
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredRows:
+    """What a search over trees needs of each row."""
+
+    scores: Floats  # rows x arms
+    weights: Floats
+    ways: Ints  # of clustering x rows
+    codes: Ints  # orderings of the features x rows
+    features: list[Json]  # what each ordering's bins mean
+    depth: int
+    least: int  # rows in a leaf
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +59,9 @@ class Problem:
     warnings: tuple[str, ...] = ()
     log_scale: bool = False  # the values are ratios, whose logs are normal
     reading: Json = field(default_factory=dict)  # how the file's columns and rows were taken
-
-    @property
-    def kind(self) -> Kind:
-        return "allocation" if self.limits else "cells" if self.cells else "menu"
+    costs: Json = field(default_factory=dict)  # by arm; the estimates are net of them
+    capacity: tuple[float, ...] = ()  # the largest share of people that each arm can take
+    rows: ScoredRows | None = None  # present just for trees
 
     @property
     def sign(self) -> int:
@@ -66,13 +75,17 @@ class Problem:
         return usable.reshape(-1, len(self.options))
 
     @cached_property
-    def policies(self) -> FiniteClass | Allocations:
-        """The policy class, in which higher is always better."""
+    def oriented(self) -> Estimates:
+        """The estimates with the sign at which higher is better."""
         found = self.guarantee.counted(self.estimates) if self.guarantee else self.estimates
-        oriented = Estimates(self.sign * found.values, found.std_errors, found.covariance)
-        if self.limits:
-            return Allocations(oriented, self.limits)
-        return FiniteClass(oriented, list_members(self.usable))
+        return Estimates(self.sign * found.values, found.std_errors, found.covariance)
+
+    def widened(self, alpha: float) -> Estimates:
+        """The same, with a covariance so wide that a trial's errors can be taken as normal."""
+        if not self.guarantee:
+            return self.oriented
+        covariance = self.guarantee.covariance(self.estimates, self.usable.ravel(), alpha)
+        return Estimates.correlated(self.oriented.values, covariance)
 
     def design_risk(self, member: Ints) -> float:
         """The ordinary standard error of the sum of these estimates."""

@@ -1,18 +1,26 @@
 """What `select`, `allocate` and `trial` return."""
 
+import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from polece import files
-from polece.decision import Assignment, Choice, Decision, check_penalty
+from polece.applying import Analysis, assigned, validated
+from polece.classes.protocol import Assignment
+from polece.decision import Choice, Decision, check_penalty
+from polece.errors import InputError
 from polece.exhibits import grid
 from polece.exhibits.panel import Panel
 from polece.exhibits.summary import summary
 from polece.exhibits.tables import choice_table
+from polece.inputs.frames import table_of
+from polece.inputs.read import read_table
+from polece.inputs.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,6 +40,7 @@ class Result:
     monte_carlo_error: float
     warnings: tuple[str, ...]
     _decision: Decision = field(repr=False, compare=False)
+    _analysis: Analysis | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         return self.summary()
@@ -59,6 +68,36 @@ class Result:
     def evaluate(self, policy: Assignment) -> Choice:
         """The value, standard error and simultaneous bound of any policy in the class."""
         return self._decision.describe(self._decision.member(policy))
+
+    def assign(self, rows: Any) -> "pd.Series[Any] | pd.DataFrame":
+        """PoLeCe's arm for each row; for a lottery, a frame of each arm's chance.
+
+        A row with an unseen category or missing value gets none, and a warning counts them.
+        """
+        found = assigned(self.to_dict(), _whole_table(rows))
+        index = rows.index if isinstance(rows, pd.DataFrame) else None
+        if found.warning:
+            warnings.warn(found.warning, stacklevel=2)
+        if found.groups.lottery:
+            return pd.DataFrame(found.chances, index, found.arms)
+        return pd.Series(found.drawn(0), index, name="arm")
+
+    def validate(self, rows: Any) -> Choice:
+        """PoLeCe's choice on fresh rows of a trial, with a bound that allows for no search."""
+        if self._analysis is None:
+            raise InputError("only a choice from `trial` can be validated on a trial's rows")
+        choice, notes = validated(self.to_dict(), self._analysis, _whole_table(rows))
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return choice
+
+    def plot_tree(self) -> "Figure":
+        """PoLeCe's tree, with the size of each leaf."""
+        from polece.exhibits import figures, fonts
+
+        if (figure := figures.rule_figure(Panel(self.to_dict()))) is None:
+            raise InputError("there is no tree to draw; name its columns with `tree`")
+        return fonts.with_glyphs(figure)
 
     def path(
         self, *, alphas: Iterable[float] | None = None, penalties: Iterable[float] | None = None
@@ -98,11 +137,17 @@ class Result:
         return Panel(self.to_dict(), self._decision.policy_table(), self._decision.frontier_table())
 
 
+def _whole_table(rows: Any) -> Table:
+    if isinstance(rows, str | os.PathLike):
+        return read_table(rows, [], everything=True)
+    return table_of(rows, [])
+
+
 def _table(panel: Panel) -> grid.Grid:
     return choice_table("Policy choices and their confidence bounds", [panel])
 
 
-def result_of(decision: Decision) -> Result:
+def result_of(decision: Decision, analysis: Analysis | None = None) -> Result:
     choices = {rule: decision.describe(policy) for rule, policy in decision.chosen.items()}
     return Result(
         polece=choices["polece"],
@@ -114,6 +159,7 @@ def result_of(decision: Decision) -> Result:
         monte_carlo_error=decision.critical.monte_carlo_error,
         warnings=decision.warnings,
         _decision=decision,
+        _analysis=analysis,
     )
 
 
@@ -130,4 +176,6 @@ def result_files(result: Result, folder: Path) -> dict[Path, str | bytes]:
         "table.md": grid.to_markdown(table),
         **{f"frontier{suffix}": content for suffix, content in figure.items()},
     }
+    if tree := figures.rule_figure(panel):
+        contents |= {f"tree{suffix}": content for suffix, content in canvas.formats(tree).items()}
     return {folder / name: content for name, content in contents.items()}

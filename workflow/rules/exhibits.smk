@@ -16,6 +16,21 @@ rule study_exhibits:
         job("--study {input.study:q} --folder results/{wildcards.study}")
 
 
+rule draw_tree:
+    """The tree that a study chose."""
+    input:
+        "results/{study}/selection.json",
+        "results/{study}/policies.csv",
+        study=STUDY_FILE,
+        step=step("tree"),
+    output:
+        multiext("results/{study}/tree", ".pdf", ".png"),
+    log:
+        "logs/{study}/tree.log",
+    shell:
+        job("--study {input.study:q} --folder results/{wildcards.study}")
+
+
 rule table:
     """One of the paper's tables."""
     input:

@@ -62,6 +62,7 @@ def simulation_quantities(
     """Noise is that of the paper's `draws` replications, and of our own."""
     settings = decision.settings
     truth = calibration(study, decision.problem, settings.alpha)
+    assert truth
     theirs = summarise(truth, simulate(truth, range(5 * draws), settings.seed), errors_at=draws)
     return {
         (row["rule"], name, ""): Quantity(

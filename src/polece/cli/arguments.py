@@ -75,9 +75,9 @@ def _limits(command: ArgumentParser) -> None:
 
 def _design(command: ArgumentParser) -> None:
     add = command.add_argument_group("the trial").add_argument
-    add("--outcome", required=True, metavar="COL", help="the outcome")
+    add("--outcome", metavar="COL", help="the outcome")
     purpose = "the arm that each row received; several columns for a factorial trial"
-    add("--arm", required=True, action=_Several, metavar="COL", help=purpose)
+    add("--arm", action=_Several, metavar="COL", help=purpose)
     for flag, purpose in {
         "--by": "choose an arm for each cell of these columns",
         "--covariates": "adjust for these; text is taken as categories",
@@ -94,6 +94,20 @@ def _design(command: ArgumentParser) -> None:
     add("--propensity", choices=defaults.PROPENSITY_MODELS, default="auto", help="its model (auto)")
     add("--known-propensity", metavar="COL", help="each row's chance of the arm it received")
     add("--folds", type=int, metavar="N", help="cross-fit the outcome model in N folds")
+    add = command.add_argument_group("targeting").add_argument
+    add("--cost", action=_Several, metavar="ARM=AMOUNT", help="a person, in the outcome's units")
+    add("--capacity", action=_Several, metavar="ARM=SHARE", help="the most who may get an arm")
+    add("--tree", action=_Several, metavar="COL", help="choose a tree that splits on these")
+    add("--depth", type=int, default=defaults.DEPTH, metavar="D", help="its depth (%(default)s)")
+    add("--bins", type=int, default=defaults.BINS, metavar="B", help="of a number (%(default)s)")
+    add(
+        "--min-leaf",
+        type=float,
+        default=defaults.MIN_LEAF,
+        metavar="SHARE",
+        help="of the rows (%(default)s)",
+    )
+    add("--scores", action=_Several, metavar="ARM=COL", help="ready-made; no --outcome or --arm")
     add = command.add_argument_group("how columns are taken").add_argument
     add("--success", metavar="LABEL", help="the outcome's label that counts as 1; others are 0")
     add("--categorical", action=_Several, metavar="COL", help="covariates to take as categories")
@@ -119,6 +133,10 @@ def _common(command: ArgumentParser) -> None:
     add("--out", metavar="DIR", help="write the tables, the figure and the JSON here")
     add("--path-alpha", type=float, nargs="+", metavar="A", help="add PoLeCe's choice at each A")
     add("--path-penalty", type=float, nargs="+", metavar="K", help="add the choice at each K")
+    _dialect(command)
+
+
+def _dialect(command: ArgumentParser) -> None:
     add = command.add_argument_group("for a file that leaves doubt").add_argument
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as cp1251 (by default Unicode, else cp1252)")
@@ -148,6 +166,14 @@ def parser() -> ArgumentParser:
     _design(trial)
     for each in (select, allocate, trial):
         _common(each)
+    assign = command("assign", "give each row of a file its arm under a saved choice")
+    assign.add_argument("selection", metavar="SELECTION", help="a selection.json")
+    assign.add_argument("file", metavar="FILE", help="the rows")
+    assign.add_argument("--out", metavar="FILE", help="write the CSV here, and do not print it")
+    assign.add_argument(
+        "--seed", type=int, default=defaults.SEED, metavar="N", help="of a lottery (%(default)s)"
+    )
+    _dialect(assign)
     add = command("run", "take a study file through every stage of the workflow").add_argument
     add("file", metavar="STUDY", help="a study's YAML file")
     add("--out", required=True, metavar="DIR", help="write its files here")

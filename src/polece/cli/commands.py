@@ -3,12 +3,14 @@
 from argparse import Namespace
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from polece import files
 from polece.core.critical import Settings
 from polece.decision import Decision
 from polece.errors import InputError
 from polece.inputs.budgets import Bounds, allocation_problem
+from polece.inputs.numbers import parse
 from polece.inputs.program_tables import ProgramColumns, read_programs
 from polece.inputs.programs import menu_problem
 from polece.inputs.read import Dialect, File, read_table
@@ -16,6 +18,7 @@ from polece.inputs.roles import Roles
 from polece.result import Result, result_files, result_of
 
 _OPTIONS = "control", "gain", "plain", "small_sample", "propensity", "folds", "minimize", "penalty"
+_TARGETING = "cost", "capacity", "depth", "bins", "min_leaf"
 _SETTINGS = "alpha", "seed", "method", "draws"
 
 
@@ -37,14 +40,29 @@ def _from_estimates(args: Namespace, settings: Settings, dialect: Dialect) -> Re
     return result_of(Decision.of(problem, settings, args.penalty))
 
 
+def _by_arm(args: Namespace, flag: str) -> dict[str, Any] | None:
+    found: dict[str, Any] = {}
+    for item in getattr(args, flag) or ():
+        arm, _, text = item.rpartition("=")
+        number = text if flag == "scores" else None if "%" in text else parse(text, ".")
+        if not arm or number is None or arm in found:
+            form = "ARM=COL" if flag == "scores" else "ARM=NUMBER"
+            raise InputError(f"--{flag} takes {form}, once for an arm, not {item!r}")
+        found[arm] = number
+    return found or None
+
+
 def _from_trial(args: Namespace, dialect: Dialect) -> Result:
     from polece.api import trial
 
+    args.scores, args.cost, args.capacity = (
+        _by_arm(args, name) for name in ("scores", "cost", "capacity")
+    )
     roles = {name: getattr(args, name) for name in (item.name for item in fields(Roles))}
     return trial(
         File(args.file, dialect),
         **roles,
-        **{name: getattr(args, name) for name in _OPTIONS + _SETTINGS},
+        **{name: getattr(args, name) for name in _OPTIONS + _TARGETING + _SETTINGS},
     )
 
 

@@ -12,6 +12,10 @@ from polece.errors import PoleceError
 
 
 def _run(args: Namespace) -> str:
+    if args.command == "assign":
+        from polece.cli.assign import run_assign
+
+        return run_assign(args)
     if args.command != "run":
         from polece.cli.commands import run
 
@@ -33,7 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             print("polece: warning:", message, file=sys.stderr)
         if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack a label
             sys.stdout.reconfigure(
-                encoding="utf-8" if vars(args).get("json") else None, errors="replace"
+                encoding="utf-8" if vars(args).get("json", args.command == "assign") else None,
+                errors="replace",
             )
         print(output, end="", flush=True)
     except PoleceError as error:

@@ -23,6 +23,7 @@ from polece.steps import (
     select,
     simulate,
     study_exhibits,
+    tree,
 )
 
 
@@ -75,6 +76,7 @@ def _steps(study: Study, path: Path, folder: Path, alpha: float, seed: int) -> N
     select.main(path, estimates, critical, folder / "selection.json", folder / "policies.csv")
     frontier.main(estimates, critical, folder / "frontier.csv")
     study_exhibits.main(path, folder)
+    tree.main(path, folder)
     if study.is_simulated:
         draws = study.spec.get("simulation_draws", defaults.SIMULATION_DRAWS)
         simulate.main(path, estimates, [], folder / "simulation.csv", alpha, seed, draws)

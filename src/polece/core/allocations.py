@@ -17,7 +17,6 @@ from polece.core.policies import Policy
 from polece.core.splitting import fast_lengths
 from polece.progress import progress
 
-_SLIVER = 1e-4
 _SOLVER_ERROR = 1e-6
 
 
@@ -30,14 +29,7 @@ class Allocations:
 
     @cached_property
     def cone(self) -> Cone:
-        """A riskless program gets a sliver of risk here, and never draws an error."""
-        found = self.estimates
-        if not self._risky.all():
-            errors = np.where(self._risky, 0, _SLIVER * found.std_errors[self._risky].min())
-            found = Estimates.correlated(
-                found.values, found.dense_covariance() + np.diag(errors**2)
-            )
-        return Cone.of(found, self.limits)
+        return Cone.of(self.estimates, self.limits.cone())
 
     @cached_property
     def _risky(self) -> Bools:
@@ -126,10 +118,16 @@ class Allocations:
             return critical.plain_bootstrap(suprema, programs, settings)
         if settings.method == "auto" and self._has_closed_form:
             return critical.independent_simplex(programs, settings.alpha)
+        return cone_critical_value(self.estimates, self.limits.cone(), settings)
 
-        lengths = fast_lengths(self.cone, settings.tolerance / 20)
 
-        def paired(normals: Floats) -> Floats:
-            return lengths(np.vstack([normals, -normals]) * risky).reshape(2, -1).T
+def cone_critical_value(estimates: Estimates, rows: Floats, settings: Settings) -> CriticalValue:
+    """For the weights whose products with these rows are all non-negative."""
+    if not (risky := estimates.std_errors > 0).any():
+        return critical.independent_menu(1, settings.alpha)
+    lengths = fast_lengths(Cone.of(estimates, rows), settings.tolerance / 20)
 
-        return critical.radial_bootstrap(paired, programs, settings)
+    def paired(normals: Floats) -> Floats:
+        return lengths(np.vstack([normals, -normals]) * risky).reshape(2, -1).T
+
+    return critical.radial_bootstrap(paired, len(estimates), settings)

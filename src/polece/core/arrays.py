@@ -19,8 +19,8 @@ class Purpose(IntEnum):
     FOLDS = 2
     COVERAGE = 3
     DESIGNS = 4
-    AUDIT = 5
     TUNING = 6
+    LOTTERY = 7
 
 
 def stream(seed: int, purpose: Purpose, number: int = 0) -> np.random.Generator:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polece.core.arrays import Floats
+from polece.core.arrays import Bools, Floats
 from polece.core.estimates import Estimates
-from polece.core.limits import ShareLimits
 
 # Lifts the zero eigenvalues of a singular correlation matrix; risks move by at most 1e-5.
 _FLOOR = 1e-10
+_SLIVER = 1e-5  # the risk of a riskless coordinate, which never draws an error, beside the least
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +22,31 @@ class Cone:
 
     faces: Floats
     to_shares: Floats
+    singular: bool
+    risky: Bools
 
     @classmethod
-    def of(cls, estimates: Estimates, limits: ShareLimits) -> "Cone":
-        to_shares = estimates.correlation_power(-0.5, _FLOOR) / estimates.std_errors[:, None]
-        faces = (limits.cone() @ to_shares).T
-        return cls(np.ascontiguousarray(faces / np.linalg.norm(faces, axis=0)), to_shares)
+    def of(cls, estimates: Estimates, rows: Floats) -> "Cone":
+        """From the rows whose products with an allowed allocation are all non-negative."""
+        risky, rows = estimates.std_errors > 0, rows[np.abs(rows).max(axis=1) > 0]
+        filled = np.where(risky, 0, estimates.std_errors[risky].min())
+        if not risky.all():
+            covariance = estimates.dense_covariance() + np.diag(filled**2)
+            estimates = Estimates.correlated(estimates.values, covariance)
+        scale = estimates.std_errors[:, None]
+        to_shares = estimates.correlation_power(-0.5, _FLOOR) / scale
+        to_shares[~risky] /= _SLIVER
+        faces, singular = (rows @ to_shares).T, not risky.all() or estimates.spectrum[0][0] < 1e-6
+        # Directions without risk would swamp the faces' lengths, and with them all else in a face.
+        moderate = (
+            (rows @ (estimates.correlation_power(-0.5, 0.1) / scale)).T if singular else faces
+        )
+        return cls(
+            np.ascontiguousarray(faces / np.linalg.norm(moderate, axis=0)),
+            to_shares,
+            singular,
+            risky,
+        )
 
     def project(self, point: Floats) -> Floats:
         """What is left of the point after its projection on the polar cone (Moreau)."""

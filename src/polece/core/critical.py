@@ -63,6 +63,7 @@ class CriticalValue:
     density: float  # of the supremum, at the critical value
     monte_carlo_error: float = 0.0
     draws: int = 0
+    parts: tuple[float, ...] = ()  # for a class that splits alpha; each includes its own error
 
     def plain_error(self, draws: int) -> float:
         """The Monte Carlo error that a plain bootstrap with so many draws would have."""
@@ -163,13 +164,15 @@ def radial_bootstrap(paired: Suprema, dimension: int, settings: Settings) -> Cri
 def _radial_quantile(reach: Floats, dimension: int, alpha: float) -> CriticalValue:
     from scipy.special import chdtrc
 
-    # Reach is at most 1. Fine bins cost under 1e-4 in accuracy and spare most chi-square calls.
-    bins = np.rint(np.clip(reach, 0, 1) * _BINS).astype(np.intp)
+    # Reach is at most 1 unless risks are below standard errors. Fine bins cost under 1e-4 in
+    # accuracy and spare most chi-square calls.
+    most = ceil(max(float(reach.max()), 1) - 1e-3)
+    bins = np.rint(np.clip(reach / most, 0, 1) * _BINS).astype(np.intp)
     counts = np.bincount(bins.ravel(), minlength=_BINS + 1)
     used = np.flatnonzero(counts[1:]) + 1
 
     def tails(level: float) -> Floats:
-        return np.asarray(chdtrc(dimension, (level * _BINS / used) ** 2))
+        return np.asarray(chdtrc(dimension, (level * _BINS / (most * used)) ** 2))
 
     value, density = _invert(lambda level: float(counts[used] @ tails(level)) / bins.size, alpha)
     by_bin = np.zeros(_BINS + 1)

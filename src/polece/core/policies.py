@@ -1,10 +1,8 @@
-"""A member of a policy class.
+"""A member of a policy class."""
 
-Every class answers the same questions: `best(penalty)`, `critical_value(settings)`,
-`frontier(critical_value)`, and `options()` for what is listed one by one.
-"""
-
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from polece.core.arrays import Floats
 
@@ -16,6 +14,11 @@ class Policy:
     weights: Floats
     value: float
     risk: float
+    rule: Any = None  # whatever else its class needs to know it by
 
     def bound(self, penalty: float) -> float:
         return self.value - penalty * self.risk
+
+
+def best_of(policies: Iterable[Policy], penalty: float) -> Policy:
+    return max(policies, key=lambda policy: (policy.bound(penalty), -policy.risk))

@@ -1,7 +1,9 @@
 """Many projections at once, by Douglas-Rachford splitting on the least-squares problem.
 
 A step is one matrix product for all draws. Wherever the steps stop, their multipliers are
-non-negative, so each length is too long if anything: the error widens the bounds.
+non-negative, so each length is too long if anything: the error widens the bounds. With a singular
+covariance those multipliers give useless lengths, so the least-squares step's own are used, and
+their error, of either sign, is held to the same accuracy.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,42 +20,54 @@ _MOST_STRIDES = 100
 _RELAXATION = 1.8
 
 
-def _solver(cone: Cone, step_size: float) -> Callable[[Floats], Iterator[Floats]]:
-    """Maps points to ever better multipliers, one set after each stride."""
+def _solver(cone: Cone, step_size: float) -> Callable[[Floats], Iterator[Callable[[], Floats]]]:
+    """Maps points to ever better lengths, one set after each stride, each made on request."""
     faces = cone.faces
-    inverse = np.linalg.inv(faces.T @ faces + step_size * np.eye(faces.shape[1]))
-    pull = -_RELAXATION * faces @ inverse
-    reflect = (_RELAXATION * (step_size * inverse - np.eye(len(inverse)) / 2)).astype(np.float32)
+    left, singular, right = np.linalg.svd(faces, full_matrices=False)
+    solved = (
+        left * (singular / (singular**2 + step_size))
+    ) @ right  # faces (faces'faces + step)^-1
+    shrink = singular**2 / (singular**2 + step_size)
+    reflect = np.eye(faces.shape[1]) / 2 - (right.T * shrink) @ right
+    reflect, rest = (
+        (_RELAXATION * reflect).astype(np.float32),
+        np.eye(len(faces)) - (left * shrink) @ left.T,
+    )
 
-    def strides(points: Floats) -> Iterator[Floats]:
-        offset = (points @ pull).astype(np.float32)
+    def strides(points: Floats) -> Iterator[Callable[[], Floats]]:
+        offset = (points @ (-_RELAXATION * solved)).astype(np.float32)
         state = offset.copy()
+
+        def lengths() -> Floats:
+            if cone.singular:
+                projections = points @ rest + np.abs(state) @ (step_size * solved.T)
+            else:
+                projections = points + np.maximum(state, 0) @ faces.T
+            return np.asarray(np.linalg.norm(projections, axis=1))
+
         while True:
             for _ in range(_STRIDE):
                 moved = np.abs(state) @ reflect
                 state *= 1 - _RELAXATION / 2
                 state += moved
                 state += offset
-            yield np.maximum(state, 0)
+            yield lengths
 
     return strides
-
-
-def _lengths(cone: Cone, points: Floats, multipliers: Floats) -> Floats:
-    return np.asarray(np.linalg.norm(points + multipliers @ cone.faces.T, axis=1))
 
 
 def fast_lengths(cone: Cone, accuracy: float) -> Callable[[Floats], Floats]:
     """The fewest steps whose error on a pilot sample is within `accuracy`; else exact solves."""
     programs = len(cone.faces)
     pilot = stream(0, Purpose.TUNING).standard_normal((max(60, 4_000 // programs), programs))
+    pilot *= cone.risky
     exact, best, needed = cone.lengths(pilot), None, _MOST_STRIDES
     longest = exact >= np.median(exact)  # short projections do not reach the upper tail
     pilot, exact = pilot[longest], exact[longest]
     for step_size in _STEP_SIZES:
         solver = _solver(cone, step_size)
-        for count, multipliers in enumerate(islice(solver(pilot), needed)):
-            if np.sqrt(np.mean((_lengths(cone, pilot, multipliers) - exact) ** 2)) <= accuracy:
+        for count, found in enumerate(islice(solver(pilot), needed)):
+            if np.sqrt(np.mean((found() - exact) ** 2)) <= accuracy:
                 best, needed = solver, count
                 break
     if best is None:
@@ -62,8 +76,9 @@ def fast_lengths(cone: Cone, accuracy: float) -> Callable[[Floats], Floats]:
     def lengths(points: Floats) -> Floats:
         found = np.empty(len(points))
         for rows in blocks(len(points), 64_000 // cone.faces.shape[1]):  # to stay in the cache
-            multipliers = next(islice(best(points[rows]), needed + 1, None))  # one stride to spare
-            found[rows] = _lengths(cone, points[rows], multipliers)
+            found[rows] = next(
+                islice(best(points[rows]), needed + 1, None)
+            )()  # one stride to spare
         return found
 
     return lengths

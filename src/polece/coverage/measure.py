@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from math import sqrt
-from statistics import median
+from statistics import mean, median
 
 import numpy as np
 
 from polece.core.arrays import Purpose, stream
 from polece.core.critical import Settings
-from polece.core.finite import FiniteClass
 from polece.coverage.designs import Replication
 from polece.coverage.neighbours import Neighbours, with_noise
 from polece.decision import Decision
@@ -23,7 +22,7 @@ from polece.scoring.trial import Estimator
 METHODS = "plain", "default", "learner"
 OTHER_LEVELS = {"covers_all_99": 0.01, "covers_all_90": 0.10}
 RATES = "covers_choice", "covers_all", *OTHER_LEVELS
-COLUMNS = "case", "replication", "method", *RATES, "shortfall"
+COLUMNS = "case", "replication", "method", *RATES, "shortfall", "true_value", "bound"
 
 
 def replicate(
@@ -61,8 +60,8 @@ def replicate(
 
 def _check(drawn: Replication, problem: Problem, settings: Settings) -> Json:
     decision = Decision.of(problem, settings)
-    policies = decision.policies
-    assert isinstance(policies, FiniteClass)
+    if (policies := decision.policies.listed()) is None:
+        raise InputError("a placebo test needs a class whose policies can be listed")
     truth = problem.sign * drawn.truth
     bounds = policies.values - decision.critical.value * policies.risks
     holds = bounds <= truth[policies.members].sum(axis=1) + 1e-12 * drawn.trial.outcome.std()
@@ -78,7 +77,7 @@ def summarise(rows: Sequence[Json]) -> Iterator[Json]:
     """Coverage among the replications that gave a bound, with its Monte Carlo error."""
     for method in dict.fromkeys(row["method"] for row in rows) or METHODS[:2]:
         own = [row for row in rows if row["method"] == method]
-        given = [row for row in own if row.get("covers_all", "") != ""]
+        given = [row for row in own if row.get("covers_choice", "") != ""]
         summary: Json = {
             "method": method,
             "replications": len(given),
@@ -88,6 +87,7 @@ def summarise(rows: Sequence[Json]) -> Iterator[Json]:
             if given and given[0].get(name, "") != "":
                 rate = sum(int(row[name]) for row in given) / len(given)
                 summary |= {name: rate, f"{name}_error": sqrt(rate * (1 - rate) / len(given))}
-        if given:
-            summary["median_shortfall"] = median(float(row["shortfall"]) for row in given)
+        for name, average in ("shortfall", median), ("true_value", mean), ("bound", mean):
+            if found := [float(row[name]) for row in given if row.get(name, "") != ""]:
+                summary[f"{average.__name__}_{name}"] = average(found)
         yield summary

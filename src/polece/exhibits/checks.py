@@ -1,6 +1,6 @@
 """The tables of coverage and of robustness."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import sqrt
 
 import numpy as np
@@ -31,7 +31,9 @@ def _percent(rate: object) -> str:
 def _case_row(case: str, methods: Mapping[str, Json]) -> Row:
     if (status := methods["default"]["status"]) != "run":
         return Row([case, status])
-    runs = min(int(record["replications"]) for record in methods.values())
+    runs = min(
+        int(record["replications"]) for name, record in methods.items() if name != "splitting"
+    )
     rates = (_percent(methods.get(method, {}).get(key)) for method, key in _RATES.values())
     return Row([case, f"{runs:,}", *rates])
 
@@ -46,6 +48,22 @@ def _distribution(records: Sequence[Json]) -> Section:
         for name, rank in _RANKS.items()
     ]
     return Section(f"{len(records)} simulated trials of random design", rows)
+
+
+def _beside_splitting(records: Sequence[Json]) -> Iterator[str]:
+    found = {each["method"]: each for each in records if each["case"] == "tree_heterogeneity"}
+    if all(found.get(method, {}).get("mean_bound") for method in ("default", "splitting")):
+        ours, theirs = (
+            " and ".join(
+                f"{float(found[method][key]):.3f}" for key in ("mean_true_value", "mean_bound")
+            )
+            for method in ("default", "splitting")
+        )
+        yield (
+            " For trees, unlisted cell rules and lotteries just the choice is checked. With real "
+            f"heterogeneity, the chosen tree's mean true value and mean bound were {ours}; by "
+            f"choosing on half of the sample and testing on the rest, {theirs}."
+        )
 
 
 def coverage_table(records: Sequence[Json]) -> Grid:
@@ -67,6 +85,7 @@ def coverage_table(records: Sequence[Json]) -> Grid:
         f"nominal rate the Monte Carlo error is {100 * sqrt(alpha * (1 - alpha) / runs):.1f}."
     )
     sections += [_distribution(random)] if random else []
+    note += "".join(_beside_splitting(records))
     caption = f"Coverage of nominal {100 * (1 - alpha):.10g}% bounds"
     return Grid(caption, ["", "Runs", *_RATES], lettered(sections), [note])
 

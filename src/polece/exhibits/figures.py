@@ -14,9 +14,11 @@ from polece.exhibits.callouts import Callout, place
 from polece.exhibits.canvas import BLUE, GREEN, GREY, PURPLE, VERMILION, styled
 from polece.exhibits.grid import typeset
 from polece.exhibits.panel import Panel
+from polece.exhibits.tree_figure import tree_figure
 from polece.files import Columns
 
 MAX_NAMED = 20  # options; in a larger class only the chosen policies are named
+FAR = 20  # times the median risk
 _MARKS: dict[str, dict[str, Any]] = {
     "EWM": {"marker": "s", "color": VERMILION, "markersize": 8},
     "PoLeCe": {"marker": "o", "color": BLUE, "markersize": 6.5, "markeredgecolor": "white"},
@@ -44,6 +46,13 @@ def frontier_figure(panels: Sequence[Panel]) -> Figure:
     return figure
 
 
+def rule_figure(panel: Panel) -> Figure | None:
+    """PoLeCe's rule itself, for a class whose rules can be drawn."""
+    if panel.kind.drawn is None:
+        return None
+    return tree_figure(panel.kind.drawn(panel.choices["PoLeCe"]), f"PoLeCe's rule: {panel.heading}")
+
+
 def _points(table: Columns) -> Floats:
     return np.array([table["std_error"], table["value"]], dtype=float)
 
@@ -60,23 +69,28 @@ def draw_frontier(axes: Axes, panel: Panel) -> None:
         markeredgewidth=0.4 if many else 0.7,
         color=GREY,
         rasterized=options.shape[1] > 5_000,
-        label="Programs" if found["kind"] == "allocation" else "Policies",
+        label=panel.kind.points,
     )
     axes.plot(*frontier, color="black", linewidth=1.2, label="Frontier")
     for name, choice in panel.choices.items():
         mark = _MARKS.get(name, _OTHER_MARK)
         axes.plot(choice["std_error"], choice["value"], linestyle="none", label=name, **mark)
 
-    _tangent_and_limits(axes, panel, np.hstack([options, frontier]))
+    # An arm with two or three clusters can have a margin so wide that it would hide all the rest.
+    points = np.hstack([options, frontier])
+    far = points[0] > FAR * np.median(options[0]) if found["small_sample"] else points[0] < 0
+    far &= points[0] > found["rules"]["polece"]["std_error"]
+    _tangent_and_limits(axes, panel, points[:, ~far])
     bound, critical = found["rules"]["polece"]["bound"], found["critical_value"]
-    axes.set_xlabel(panel.risk_name)
+    beyond = int(far[: options.shape[1]].sum())
+    axes.set_xlabel(panel.risk_name + f" ({beyond:,} off the scale)" * bool(beyond))
     axes.set_ylabel("Gain over control" if found["gain"] else "Estimated value")
     axes.set_title(
         f"k = {critical:.2f}, {panel.side} bound {typeset(panel.number(bound))}",
         loc="right",
         size=9,
     )
-    place(axes, _callouts(panel, options))
+    place(axes, [each for each in _callouts(panel, options) if each.point[0] <= axes.get_xlim()[1]])
 
 
 def _tangent_and_limits(axes: Axes, panel: Panel, points: Floats) -> None:
@@ -99,9 +113,9 @@ def _callouts(panel: Panel, options: Floats) -> list[Callout]:
         label = panel.short_labels.get(label, label)
         return label if len(label) <= 45 else label[:44] + "…"
 
-    kind = panel.selection["kind"]
+    whole = panel.kind.whole
     named: dict[tuple[float, float], str] = {}
-    if kind != "cells" and options.shape[1] <= MAX_NAMED:
+    if whole and options.shape[1] <= MAX_NAMED:
         points = map(tuple, options.T.round(12).tolist())
         for point, label in zip(points, panel.policies["policy"], strict=True):
             named[point] = ", ".join(filter(None, [named.get(point), short(label)]))
@@ -109,10 +123,8 @@ def _callouts(panel: Panel, options: Floats) -> list[Callout]:
     for name, choice in panel.choices.items():
         risk, value = np.round([choice["std_error"], choice["value"]], 12).tolist()
         rules.setdefault((risk, value), []).append(name)
-        policy = choice["policy"]
-        whole = [policy] if kind == "menu" else [key for key in policy if policy[key] == 1]
-        if whole and name in ("EWM", "PoLeCe"):
-            named[risk, value] = short(whole[0])
+        if whole and name in ("EWM", "PoLeCe") and (option := whole(choice["policy"])):
+            named[risk, value] = short(option)
     callouts = [
         Callout(point, ": ".join(filter(None, [", ".join(names), named.pop(point, "")])), "black")
         for point, names in rules.items()

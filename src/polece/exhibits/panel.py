@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import floor, log10
 
+from polece.classes.kinds import kind_of
+from polece.classes.protocol import Kind
 from polece.files import Columns, Json
 
 RULES = {"ewm": "EWM", "polece": "PoLeCe", "risk_aware": "Risk-aware", "control": "Control"}
@@ -20,6 +22,10 @@ class Panel:
     notes: tuple[str, ...] = ()
     cell_labels: Mapping[str, str] = field(default_factory=dict)
     application: str = ""
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.selection)
 
     @property
     def heading(self) -> str:
@@ -54,6 +60,17 @@ class Panel:
                 "The values are ratios: errors were taken to be those of their logs, and bounds "
                 "were set in logs. The equivalent standard error gives the same bound."
             )
+        if parts := found.get("critical_values"):
+            return (
+                "The standard error is the ordinary one. The bound uses a working one, which is "
+                "scaled down for shallower trees: by depth from 0, their critical values are "
+                f"{', '.join(f'{part:.2f}' for part in parts)}."
+            )
+        if found.get("additive"):
+            return (
+                "The standard error is the ordinary one. The bound uses a working one, a sum over "
+                "the policy's parts for which the critical value was found."
+            )
         if found["small_sample"] and "design_std_error" in found["rules"]["polece"]:
             return (
                 "The standard error is the ordinary one. The bound uses the widened one, which "
@@ -65,6 +82,8 @@ class Panel:
     def risk_name(self) -> str:
         if self.selection.get("log_scale"):
             return "Equivalent standard error"
+        if self.selection.get("additive"):
+            return "Working standard error"
         return "Widened standard error" if self.selection["small_sample"] else "Standard error"
 
     @property

@@ -1,5 +1,6 @@
 """What a terminal shows: a short table, the guarantee, what was read, and the warnings."""
 
+from decimal import Decimal
 from textwrap import fill, shorten
 
 from polece.errors import counted, listing
@@ -13,16 +14,15 @@ def guarantee(panel: Panel) -> str:
     found = panel.selection
     aim, limit = ("minimised", "at most") if found["minimize"] else ("maximised", "at least")
     worth = "gain over control" if found["gain"] else "value"
-    scope = {
-        "menu": f"all {found['options']:,} options",
-        "cells": f"all {found['options']:,} cell rules",
-        "allocation": f"every allocation among {found['options']:,} programs",
-    }[found["kind"]]
+    count = found["options"]
+    scope = panel.kind.scope.format(f"{count:,}" if count < 1e12 else f"{Decimal(count):.1e}")
+    each = listing(f"{amount:g} for {arm}" for arm, amount in found.get("cost", {}).items())
+    costs = f", {'with' if found['minimize'] else 'net of'} costs a person ({each})," * bool(each)
     bound = panel.number(found["rules"]["polece"]["bound"])
     method = "by the paper's plain method, " if found.get("plain") else ""
     return (
         f"The outcome, {found['outcome']}, was {aim}: {method}with {panel.level} confidence the "
-        f"true {worth} of PoLeCe's choice is {limit} {bound}, "
+        f"true {worth} of PoLeCe's choice{costs} is {limit} {bound}, "
         f"a bound that allows for the search over {scope} "
         f"(critical value {found['critical_value']:.3f})."
     ) + f" {panel.widening}".rstrip()

@@ -7,7 +7,6 @@ from polece.exhibits.grid import Grid, Row, Section
 from polece.exhibits.panel import RULES, Panel, fixed
 from polece.files import Json
 
-MAX_LISTED = 30  # programs; a longer list shows just those that some rule funds
 SIMULATED = {
     "mean_regret_pct": "Mean regret",
     "median_regret_pct": "Median regret",
@@ -40,31 +39,7 @@ def value_rows(panel: Panel, names: Sequence[str]) -> list[Row]:
 
 
 def policy_rows(panel: Panel, names: Sequence[str]) -> list[Row]:
-    policies = {name: choice["policy"] for name, choice in panel.choices.items()}
-    if panel.selection["kind"] == "menu":
-        return [Row([name, policy]) for name, policy in policies.items()]
-    keys = list(policies["PoLeCe"])
-    if panel.selection["kind"] == "cells":
-        return [
-            Row([panel.cell(key), *(policies.get(name, {}).get(key, "") for name in names)])
-            for key in keys
-        ]
-    columns = [panel.policies.get(name, []) for name in ("policy", "value", "std_error")]
-    estimates = {
-        label: f", {panel.number(float(value))} ({panel.number(float(error))})".replace("-", "−")
-        for label, value, error in zip(*columns, strict=True)
-    }
-    if len(keys) > MAX_LISTED or not estimates:
-        keys = [key for key in keys if any(policy[key] for policy in policies.values())]
-    digits = 3 if panel.digits is None else 2
-
-    def share(name: str, key: str) -> str:
-        found = policies[name][key] if name in policies else 0
-        return fixed(found, digits)
-
-    return [
-        Row([key + estimates.get(key, ""), *(share(name, key) for name in names)]) for key in keys
-    ]
+    return list(map(Row, panel.kind.rows(panel, names)))
 
 
 def _menu_sections(panels: Sequence[Panel]) -> tuple[list[str], list[Section]]:
@@ -82,14 +57,9 @@ def _menu_sections(panels: Sequence[Panel]) -> tuple[list[str], list[Section]]:
 
 def choice_table(caption: str, panels: Sequence[Panel]) -> Grid:
     names = list(dict.fromkeys(name for panel in panels for name in panel.choices))
-    titles = {
-        "menu": "Policies",
-        "cells": "Arm for each cell",
-        "allocation": "Budget shares, by program with its estimate (standard error)",
-    }
     sections = [Section(panel.heading, value_rows(panel, names)) for panel in panels]
     for panel in panels:
-        title = titles[panel.selection["kind"]] + (f" ({panel.heading})" if panels[1:] else "")
+        title = panel.kind.title + (f" ({panel.heading})" if panels[1:] else "")
         sections.append(Section(title, policy_rows(panel, names)))
     values = " and ".join(f"{panel.selection['critical_value']:.3f}" for panel in panels)
     notes = [
@@ -99,7 +69,7 @@ def choice_table(caption: str, panels: Sequence[Panel]) -> Grid:
         *dict.fromkeys(note for panel in panels for note in panel.notes),
     ]
     rows = {tuple(row.cells[0] for row in value_rows(panel, ())) for panel in panels}
-    if len(rows) == 1 and all(panel.selection["kind"] == "menu" for panel in panels):
+    if len(rows) == 1 and all(panel.kind.one_line for panel in panels):
         header, sections = _menu_sections(panels)
         return Grid(caption, header, lettered(sections) if panels[1:] else sections, notes, 2)
     return Grid(caption, ["", *names], lettered(sections), notes)

@@ -50,6 +50,13 @@ class Fit:
         corrections = np.bincount(trial.slot, self.inverse_weights * self.residuals, predicted.size)
         return np.asarray((self.cell_shares[:, None] * predicted).ravel() + corrections)
 
+    def scores(self) -> Floats:
+        """Rows x arms: the prediction, plus the weighted residual in the arm received."""
+        trial = self.trial
+        found = self.adjustment + self.effects.reshape(trial.cells, -1)[trial.cell]
+        found[np.arange(len(trial)), trial.arm] += self.residuals / self.propensities.received
+        return found
+
     def outcome_weights(self, rows: Ints) -> Floats:
         """Rows x estimates: inverse-propensity weights, plus what passes through the regression.
 
@@ -98,6 +105,8 @@ def fit(trial: Trial, estimator: Estimator) -> Fit:
     regression = cell_regression(trial, trial.weights, estimator.learner is None and not fold.any())
     baseline, effects = regression.fit(trial.outcome - own)
     residuals = trial.outcome - own - baseline - effects[trial.slot]
+    if trial.costs is not None:
+        effects = effects - np.tile(trial.costs, trial.cells)
     return Fit(trial, regression, propensities, learned + baseline[:, None], effects, residuals)
 
 

@@ -6,13 +6,14 @@ quantile, stretched for skew, times a standard error that includes the tails of 
 by q turns it back into a risk, which every rule and exhibit then treats as the paper does.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from statistics import NormalDist
 
 import numpy as np
 
-from polece.core.arrays import Floats, Ints
+from polece.core.arrays import Bools, Floats, Ints
+from polece.core.critical import independent_menu
 from polece.core.estimates import Estimates
 from polece.core.finite import member_risks
 from polece.guarantee.sandwich import TINY, Sandwich
@@ -42,6 +43,32 @@ class Guarantee:
         design = member_risks(estimates, members)
         found = [self._risks(each, design, members, critical)[1] for each in self.allowances]
         return np.asarray(np.max(found, axis=0))
+
+    def covariance(self, estimates: Estimates, usable: Bools, alpha: float) -> Floats:
+        """For a class whose members cannot be widened one by one: widen each estimate.
+
+        Each gets the margin that it would need in a menu of them all.
+        """
+        critical = independent_menu(
+            max(int(usable @ (np.arange(len(usable)) % self.arms != self.baseline).astype(int)), 1),
+            alpha,
+        ).value
+        found, each = estimates.dense_covariance(), np.arange(len(estimates))[:, None]
+        for allowance in self.allowances:
+            sandwich = allowance.sandwich
+            within = sandwich.covariance if sandwich.within is None else sandwich.within
+            alone = replace(allowance, sandwich=replace(sandwich, covariance=within))
+            errors = np.sqrt(sandwich.variance)
+            margins = self._risks(alone, errors, each, critical)[1]
+            added = usable * np.sqrt(np.maximum(margins**2 - errors**2, 0))
+            correlation = within / (np.outer(errors, errors) + TINY)
+            np.fill_diagonal(correlation, 1)
+            wanted = sandwich.covariance + correlation * np.outer(added, added)
+            # The least that covers both this way of clustering and those before it.
+            eigenvalues, vectors = np.linalg.eigh(wanted - found)
+            found = found + (vectors * np.maximum(eigenvalues, 0)) @ vectors.T
+        risky = np.diag(found) > 1e-14 * np.diag(found).max()
+        return np.asarray(found * np.outer(risky, risky))
 
     def tail_factor(self, estimates: Estimates, member: Ints, critical: float) -> float:
         """How much skew and outliers widen one policy's margin; 1 if an exact limit serves."""

@@ -29,6 +29,7 @@ class Sandwich:
     skewness: Floats  # of one cluster's influence
     overlap: Floats | None  # how far two cells' estimates rest on the same clusters, 0 to 1
     largest_share: Floats  # of `variance`, from one cluster
+    within: Floats | None = None  # with several cells, the covariance that goes with `variance`
 
 
 def gains(levels: Floats, arms: int, baseline: int | None) -> Floats:
@@ -56,7 +57,7 @@ def sandwich(fit: Fit, cluster: Ints, baseline: int | None) -> Sandwich:
     values = gains(fit.values, trial.arms, baseline)
     shared = trial.cells > 1 and cluster.max() + 1 < len(trial)
 
-    covariance, overlap = np.zeros((2, size, size))
+    covariance, within, overlap = np.zeros((3, size, size))
     second, third, largest = np.zeros((3, size))
     working, squared = np.zeros((2, 2, size))
     for rows in alike_clusters(cluster, trial.stratum, len(fit.regression.gram)):
@@ -69,6 +70,8 @@ def sandwich(fit: Fit, cluster: Ints, baseline: int | None) -> Sandwich:
         second += squares.sum(axis=0)
         third += np.einsum("gk,gk->k", squares, influence)
         largest = np.maximum(largest, squares.max(axis=0))
+        if trial.cells > 1:
+            within += influence.T @ influence
         influence += shares
         covariance += influence.T @ influence
 
@@ -95,6 +98,7 @@ def sandwich(fit: Fit, cluster: Ints, baseline: int | None) -> Sandwich:
         skewness=third / (second + TINY) / np.sqrt(second + TINY) * np.sqrt(freedom + 1),
         overlap=overlap / (np.outer(norms, norms) + TINY) if shared else None,
         largest_share=largest / (second + TINY),
+        within=within if trial.cells > 1 else None,
     )
 
 

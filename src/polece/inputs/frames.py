@@ -53,7 +53,11 @@ def table_of(data: Any, wanted: Sequence[str]) -> Table:
     """From a pandas, polars or Arrow frame, or anything that pandas makes one of."""
     try:
         if isinstance(data, pd.DataFrame):
-            return Table(data) if all(map(Table(data).has, wanted)) else Table(with_index(data))
+            return (
+                Table(data)
+                if wanted and all(map(Table(data).has, wanted))
+                else Table(with_index(data))
+            )
         if type(data).__name__ == "LazyFrame":
             data = data.collect()
         if not hasattr(data, "__arrow_c_stream__"):

@@ -27,8 +27,8 @@ def as_codes(codes: Any) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Roles:
-    outcome: str
-    arm: Names
+    outcome: str | None = None
+    arm: Names = None
     by: Names = ()
     covariates: Names = ()
     strata: Names = None
@@ -42,14 +42,24 @@ class Roles:
     categorical: Names = ()
     numeric: Names = ()
     fill_covariates: bool = False
+    tree: Names = ()
+    scores: Mapping[Any, str] | None = None
 
     def __post_init__(self) -> None:
-        if not as_names(self.arm):
-            raise InputError("name the column that holds the arm")
+        modelled = self.outcome, self.arm, self.covariates, self.strata, self.known_propensity
+        if self.scores and (not isinstance(self.scores, Mapping) or any(modelled)):
+            raise InputError(
+                "scores map each arm to a column, and replace the outcome, the arm and their "
+                "models: covariates, strata and propensities"
+            )
+        if not self.scores and (self.outcome is None or not as_names(self.arm)):
+            raise InputError("name the columns of the --outcome and the --arm, or give --scores")
+        if as_names(self.tree) and as_names(self.by):
+            raise InputError("a tree makes its own cells; give the --by columns to --tree instead")
         if len(ways := as_names(self.cluster)) > 2:
             raise InputError(f"clusters can come from one column or two, not {listing(ways)}")
-        others = [fold(name) for name in (*self.names("by", "covariates", "strata"),)]
-        own = [str(self.outcome), *as_names(self.arm)]
+        others = [fold(name) for name in (*self.names("by", "covariates", "strata", "tree"),)]
+        own = [*as_names(self.outcome), *as_names(self.arm)]
         for name in own:
             if fold(name) in others or list(map(fold, own)).count(fold(name)) > 1:
                 raise InputError(
@@ -78,10 +88,16 @@ class Roles:
             "weights",
             *known,
             "counts",
+            "tree",
+            "scores",
         )
 
     def names(self, *parts: str) -> tuple[str, ...]:
-        return as_names([name for part in parts for name in as_names(getattr(self, part))])
+        given = (
+            list((self.scores or {}).values()) if part == "scores" else getattr(self, part)
+            for part in parts
+        )
+        return as_names([name for names in given for name in as_names(names)])
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from polece.files import Json
 from polece.inputs import columns as typed
 from polece.inputs.columns import Column
 from polece.inputs.filters import filtered, tests_of
-from polece.inputs.labels import Labels, fold
+from polece.inputs.labels import Labels, fold, label_of
 from polece.inputs.numbers import parse
 from polece.inputs.roles import Roles, as_codes, as_names
 from polece.inputs.table import Table
@@ -33,12 +33,14 @@ class Rows:
 def read_column(table: Table, roles: Roles, part: str, name: str) -> Column:
     if part == "outcome":
         return typed.as_outcome(table, name, roles.success)
+    if part == "scores":
+        return typed.as_number(table, name, coded=False)
     if part in ("strata", "cluster"):
         return typed.as_identifiers(table, name)
     if part in _NUMERIC:  # a count of 99 is no code, unless the user names its column
         codes = [code for code in table.missing if not (parse(code, ".") or 0) > 0]
         return typed.as_number(replace(table, missing=tuple(codes)), name, coded=False)
-    if part != "covariates" or fold(name) in map(fold, as_names(roles.categorical)):
+    if part not in ("covariates", "tree") or fold(name) in map(fold, as_names(roles.categorical)):
         return typed.as_categories(table, name, answers=part != "arm")
     if fold(name) in map(fold, as_names(roles.numeric)):
         return typed.as_number(table, name)
@@ -46,7 +48,9 @@ def read_column(table: Table, roles: Roles, part: str, name: str) -> Column:
 
 
 def read_rows(whole: Table, roles: Roles) -> Rows:
-    numeric = roles.names(*(part for part in roles.parts if part in (*_NUMERIC, "covariates")))
+    numeric = roles.names(
+        *(part for part in roles.parts if part in (*_NUMERIC, "covariates", "tree", "scores"))
+    )
     numeric = tuple(name for name in numeric if name not in as_names(roles.categorical))
     table = replace(whole, missing=as_codes(roles.missing)).settled(numeric)
     table = filtered(table, tests_of(roles.where))
@@ -66,20 +70,24 @@ def read_rows(whole: Table, roles: Roles) -> Rows:
             f"{table.name} has no complete row" + (f": {causes}{remedy}" if causes else "")
         )
 
-    used, arm = np.flatnonzero(~dropped), _crossed(columns["arm"])
+    used, arm = (
+        np.flatnonzero(~dropped),
+        _crossed(columns["arm"]) if roles.arm else _each_arm(roles, len(table)),
+    )
     every = [column for found in columns.values() for column in found]
     warnings = [warning for column in every for warning in column.warnings]
     if dropped.any():
         warnings.append(
             f"Left out {dropped.sum():,} of {counted(len(table), 'row')}: {causes}{remedy}."
         )
-        warnings += _attrition(arm, columns)
+        warnings += _attrition(arm, columns) if roles.arm else []
     warnings += _weights_as_counts(columns, used)
     records = {column.name: column.record(used) for column in every}
     for column in columns["covariates"] if roles.fill_covariates else ():
         if filled := int(column.gaps[used].sum()):
             records[column.name]["filled"] = filled
     reading = reading_of(records, whole, len(table), len(used))
+    reading |= {"by": list(roles.names("by")), "missing": list(table.missing)}
     return Rows(table, columns, arm, used, reading, tuple(dict.fromkeys(warnings)))
 
 
@@ -100,7 +108,7 @@ def _gaps(
     for part, found in columns.items():
         for column in found:
             name, values = column.name, column.entries
-            if not (part == "covariates" and roles.fill_covariates):
+            if part != "tree" and not (part == "covariates" and roles.fill_covariates):
                 yield f"no {name}", column.gaps
             if isinstance(values, Labels):
                 continue
@@ -116,6 +124,10 @@ def _gaps(
                 )
             if part == "weights":
                 yield "a weight of 0", values == 0
+
+
+def _each_arm(roles: Roles, rows: int) -> Labels:
+    return Labels(np.zeros(rows, np.intp), tuple(map(label_of, roles.scores or ())))
 
 
 def _crossed(factors: list[Column]) -> Labels:

@@ -1,15 +1,15 @@
 """From a table and the roles of its columns to the arrays of a trial."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from polece.core.arrays import Floats, Ints, combine, renumber
-from polece.core.finite import check_size
-from polece.defaults import MAX_CORRELATED, MAX_COUNT
+from polece.defaults import MAX_CORRELATED, MAX_COUNT, MAX_POLICIES
 from polece.errors import InputError, SizeError
 from polece.files import Json
+from polece.inputs.columns import Column
 from polece.inputs.covariates import design_of
 from polece.inputs.labels import Labels, find_label
 from polece.inputs.roles import Roles, as_names
@@ -28,6 +28,8 @@ class Sample:
     warnings: tuple[str, ...] = ()
     reading: Json = field(default_factory=dict)
     rows: Ints | None = None  # the row of the table behind each of the trial's
+    features: tuple[Column, ...] = ()  # for a tree, over the table's rows
+    scores: Floats | None = None  # rows x arms, if they came ready-made
 
 
 def read_sample(table: Table, roles: Roles) -> Sample:
@@ -38,15 +40,17 @@ def read_sample(table: Table, roles: Roles) -> Sample:
     arm = Labels(read.arm.codes[rows], read.arm.names)
     by = {column.name: column.labels.take(rows) for column in columns["by"]}
     cell = combine([column.codes for column in by.values()], len(rows))
-    _check_size(roles, len(arm.names), int(cell.max()) + 1)
-    outcome = columns["outcome"][0].numbers[rows]
-    if np.abs(outcome).max() > 1e100:
-        raise InputError(f"column {roles.outcome!r} holds values too large to square; rescale it")
+    _check_size(roles, len(arm.names), int(cell.max()) + 1, len(rows))
+    given = {column.name: column.numbers[rows] for column in columns["outcome"] + columns["scores"]}
+    for name, outcome in given.items():
+        if np.abs(outcome).max() > 1e100:
+            raise InputError(f"column {name!r} holds values too large to square; rescale it")
     weights = columns["weights"][0].numbers[rows] if roles.weights else np.ones(len(rows))
     weights = weights / weights.max()
     ways = [renumber(column.labels.codes[rows])[1] for column in columns["cluster"]]
     cluster, *second = _crossed(ways) or [np.arange(len(rows))]
-    design = design_of(columns["covariates"], by, rows)
+    # As with cells, shares and outcomes may differ by what a tree splits on.
+    design = design_of(columns["covariates"] + ([] if roles.scores else columns["tree"]), by, rows)
     strata = [column.labels.codes[rows] for column in columns["strata"]]
     stratum = combine([*strata, *design.absorbed.values()], len(rows))
     if design.absorbed and stratum.max() >= len(rows) / 2:
@@ -70,8 +74,36 @@ def read_sample(table: Table, roles: Roles) -> Sample:
         frame=design.frame,
         cell_columns=sum(len(column.names) - 1 for column in by.values()),
     )
-    cells, name = _cell_names(by, cell), str(roles.outcome)
-    return Sample(trial, arm.names, cells, name, bool(ways), read.warnings, read.reading, rows)
+    cells, name = _cell_names(by, cell), "the score" if roles.scores else str(roles.outcome)
+    notes = read.warnings, read.reading
+    sample = Sample(trial, arm.names, cells, name, bool(ways), *notes, rows, tuple(columns["tree"]))
+    if not roles.scores:
+        return sample
+    scores = np.column_stack([given[name] for name in roles.scores.values()])
+    return replace(
+        sample,
+        trial=_stacked(trial, scores),
+        scores=scores,
+        reading=read.reading | {"rows": len(rows)},
+    )
+
+
+def _stacked(trial: Trial, scores: Floats) -> Trial:
+    """Ready-made scores as a trial in which each unit gets every arm, as one cluster."""
+    rows, arms = np.divmod(np.arange(scores.size), scores.shape[1])
+    return Trial(
+        outcome=scores.ravel(),
+        arm=arms,
+        arms=scores.shape[1],
+        cell=trial.cell[rows],
+        stratum=trial.stratum[rows],
+        cluster=trial.cluster[rows],
+        weights=trial.weights[rows] / scores.shape[1],
+        covariates=trial.covariates[rows],
+        known_propensity=np.full(len(rows), 1 / scores.shape[1]),
+        second_cluster=None if trial.second_cluster is None else trial.second_cluster[rows],
+        cell_columns=trial.cell_columns,
+    )
 
 
 def _repeated(read: Rows) -> Ints:
@@ -104,21 +136,19 @@ def _crossed(ways: list[Ints]) -> list[Ints]:
     return ways[:1] if ways[1:] and combine(ways, len(ways[0])).max() == ways[1].max() else ways
 
 
-def _check_size(roles: Roles, arms: int, cells: int) -> None:
+def _check_size(roles: Roles, arms: int, cells: int, rows: int) -> None:
     if arms > MAX_CORRELATED:
         raise SizeError(
             f"column {roles.arm!r} has {arms:,} arms and the limit is {MAX_CORRELATED:,}; "
             "is it continuous?"
         )
-    try:
-        check_size([max(arms, 2)] * cells)
-        if arms * cells > MAX_CORRELATED:
-            raise SizeError(f"the limit on arms x cells is {MAX_CORRELATED:,}")
-    except SizeError as error:
+    unlisted = cells > 1 and max(arms, 2) ** min(cells, 64) > MAX_POLICIES
+    if arms * cells > MAX_CORRELATED or (unlisted and rows < 2 * arms * cells):
         raise SizeError(
-            f"{' and '.join(as_names(roles.by))} would make {cells:,} cells for {arms} arms, "
-            f"and a continuous column must be binned first: {error}"
-        ) from error
+            f"{' and '.join(as_names(roles.by))} would make {cells:,} cells for {arms} arms, and a "
+            f"continuous column must be binned first or given to --tree: the limit on arms x cells "
+            f"is {MAX_CORRELATED:,}, and each needs two rows"
+        )
 
 
 def _known(roles: Roles, read: Rows, rows: Ints, arm: Labels) -> Floats | None:

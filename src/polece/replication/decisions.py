@@ -5,9 +5,8 @@ from pathlib import Path
 
 from polece import files
 from polece.core.critical import CriticalValue, Settings
-from polece.core.finite import FiniteClass
 from polece.core.simulation import Calibration
-from polece.decision import Decision
+from polece.decision import Decision, class_of
 from polece.files import Json
 from polece.problem import Problem
 from polece.replication.stored import load_problem
@@ -15,7 +14,9 @@ from polece.replication.study import Study
 
 
 def critical_record(problem: Problem, settings: Settings) -> Json:
-    return asdict(problem.policies.critical_value(settings)) | {"settings": asdict(settings)}
+    return asdict(class_of(problem, settings).critical_value(settings)) | {
+        "settings": asdict(settings)
+    }
 
 
 def load_decision(estimates: Path, critical: Path, penalty: float | None = None) -> Decision:
@@ -26,7 +27,7 @@ def load_decision(estimates: Path, critical: Path, penalty: float | None = None)
 
 def selection_record(study: Study, decision: Decision, source: str) -> Json:
     benchmarks = {
-        name: asdict(decision.describe(decision.member(option)))
+        name: decision.record_of(decision.member(option))
         for name, option in study.spec.get("benchmarks", {}).items()
     }
     record = decision.selection() | {"source": source, "benchmarks": benchmarks}
@@ -35,10 +36,13 @@ def selection_record(study: Study, decision: Decision, source: str) -> Json:
     return record
 
 
-def calibration(study: Study, problem: Problem, alpha: float) -> Calibration:
-    """The estimates taken as the truth, with control and the benchmarks as fixed rules."""
-    policies = problem.policies
-    assert isinstance(policies, FiniteClass)
+def calibration(study: Study, problem: Problem, alpha: float) -> Calibration | None:
+    """The estimates taken as the truth, with control and the benchmarks as fixed rules.
+
+    None if the policies are too many to list.
+    """
+    if (policies := class_of(problem, Settings(alpha)).listed()) is None:
+        return None
     fixed = {} if problem.control is None else {"control": problem.control}
     positions = {
         rule: policies.index(problem.slots([option] * len(problem.usable)))

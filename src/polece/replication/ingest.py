@@ -114,7 +114,17 @@ def _typed(study: Study, table: Table, column: str, taken: Json) -> tuple[Any, b
         numeric = column in named or taken.get("type") == "number"
         return table.numbers(column) if numeric else table.labels(column, [""]), False
     every = [options(Roles, variant) for variant in variants]
-    for part in ("outcome", "arm", "by", "weights", "known_propensity", "counts", "covariates"):
+    for part in (
+        "outcome",
+        "arm",
+        "by",
+        "weights",
+        "known_propensity",
+        "counts",
+        "scores",
+        "covariates",
+        "tree",
+    ):
         for roles in every:
             if part in roles.parts and column in roles.names(part):
                 return read_column(table, roles, part, column).entries, True

@@ -119,7 +119,8 @@ class Plan:
         found = []
         for name in studies:
             simulated = ["simulation.csv"] * self.studies[name].is_simulated
-            found += _results([name], [*_STAGES, *simulated]) + self.sample(name)
+            drawn = ["tree.pdf", "tree.png"] * self.studies[name].has_tree
+            found += _results([name], [*_STAGES, *simulated, *drawn]) + self.sample(name)
         return found
 
     def exhibit_inputs(self, exhibit: str) -> list[str]:
@@ -149,7 +150,7 @@ class Plan:
         if simulated:
             from polece.coverage.designs import DESIGNS
 
-            cases += [f"simulated/{name}" for name in ["random", *DESIGNS]]
+            cases += [f"simulated/{name}" for name in ["random", "targeting", *DESIGNS]]
         sizes = self.config["coverage_replications"], self.config["coverage_replications_per_job"]
         return [f"results/coverage/{case}/{part}.csv" for case in cases for part in _spans(*sizes)]
 

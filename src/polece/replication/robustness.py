@@ -1,9 +1,8 @@
 """A study's choice and bound under each of the variants in its file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-
-import numpy as np
+from typing import Any
 
 from polece.decision import Decision
 from polece.errors import PoleceError
@@ -18,19 +17,22 @@ SAME_SHARES = 0.05
 """Two allocations count as the same choice if no share differs by more than this."""
 
 
+def _alike(first: Any, second: Any) -> bool:
+    if isinstance(first, Mapping) and isinstance(second, Mapping):
+        return set(first) == set(second) and all(_alike(first[key], second[key]) for key in first)
+    shares = isinstance(first, float) and isinstance(second, float)
+    return bool(abs(first - second) <= SAME_SHARES if shares else first == second)
+
+
 def variant_rows(study: Study, main: Decision, table: Table | None) -> Iterator[Json]:
     """`table` is the analysis sample; without it, only alpha can vary."""
-    chosen = main.chosen["polece"].weights
+    chosen = main.policies.name(main.chosen["polece"])
 
     def row(decision: Decision) -> Json:
         policy = decision.chosen["polece"]
-        comparable = (decision.problem.options, decision.problem.cells) == (
-            main.problem.options,
-            main.problem.cells,
-        )
         return {
             "status": "run",
-            "same_choice": int(comparable and np.abs(policy.weights - chosen).max() <= SAME_SHARES),
+            "same_choice": int(_alike(decision.policies.name(policy), chosen)),
             **decision.row(policy),
             "alpha": decision.critical.alpha,
             "critical_value": decision.critical.value,

@@ -15,7 +15,7 @@ from polece.files import Json
 from polece.guarantee.margins import Allowance, Guarantee
 from polece.guarantee.sandwich import Sandwich
 from polece.guarantee.tails import Tails
-from polece.problem import Problem, Support
+from polece.problem import Problem, ScoredRows, Support
 from polece.replication.migration import with_guarantee
 from polece.replication.study import Study
 
@@ -28,6 +28,7 @@ _PARTS: dict[str, Any] = {
     "sandwich": Sandwich,
     "tails": Tails,
     "valid": Problem,
+    "rows": ScoredRows,
 }
 
 
@@ -71,7 +72,7 @@ def _built(kind: Any, stored: Json) -> Any:
             return tuple(_built(Allowance, each) for each in item)
         if isinstance(item, dict) and name in _PARTS:
             return _built(_PARTS[name], item)
-        if isinstance(item, list):
+        if isinstance(item, list) and name != "features":
             return tuple(item) if kind is Problem else np.array(item)
         return item
 

@@ -27,7 +27,11 @@ class Study:
     @property
     def is_simulated(self) -> bool:
         """Whether its policies are few enough to list, as the calibrated simulation needs."""
-        return self.section != "allocate"
+        return self.section != "allocate" and not (self.has_tree or self.analysis.get("capacity"))
+
+    @property
+    def has_tree(self) -> bool:
+        return bool(self.analysis.get("tree"))
 
     @property
     def section(self) -> str:

@@ -75,7 +75,8 @@ properties:
   trial:
     type: object
     additionalProperties: false
-    required: [outcome, arm]
+    if: { not: { required: [scores] } }
+    then: { required: [outcome, arm] }
     properties:
       outcome: { type: string }
       arm: { type: [array, string], items: { type: string }, minItems: 1 }
@@ -84,6 +85,13 @@ properties:
       strata: *names
       cluster: { <<: *names, maxItems: 2 }
       weights: &name { type: [string, "null"] }
+      scores: *labels
+      cost: &amounts { type: [object, "null"], additionalProperties: { type: number } }
+      capacity: *amounts
+      tree: *names
+      depth: { type: integer }
+      bins: { type: integer }
+      min_leaf: { type: number }
       counts: *name
       where: &where { type: [array, string, object] }
       missing: &missing { type: [array, string, object] }

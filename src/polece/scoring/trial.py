@@ -33,6 +33,7 @@ class Trial:
     known_propensity: Floats | None = None  # of the arm that the row received
     second_cluster: Ints | None = None  # for two-way clustering; it has the more clusters
     frame: Callable[[Floats], Any] | None = None  # names the covariates and strata, for a learner
+    costs: Floats | None = None  # to take from each arm's outcomes
     cell_columns: int = 0  # how many of the last covariates are dummies of the cells' columns
 
     def __len__(self) -> int:

@@ -7,6 +7,7 @@ from polece import files
 from polece.coverage.designs import DESIGNS
 from polece.coverage.generator import random_designs
 from polece.coverage.measure import summarise
+from polece.coverage.targeting import CASES
 from polece.exhibits import grid
 from polece.exhibits.checks import coverage_table
 from polece.replication.panels import named_study, save_formats
@@ -22,6 +23,7 @@ def main(
         for name, design in DESIGNS.items()
     }
     cases |= {("simulated", name): str(design) for name, design in random_designs(seed).items()}
+    cases |= {("simulated", name): f"{scenario.about}." for name, (_, scenario) in CASES.items()}
     found = defaultdict(list)
     for part in parts:
         for row in files.read_records(part):

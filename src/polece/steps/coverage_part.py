@@ -9,6 +9,7 @@ from polece.core.critical import Settings
 from polece.coverage.designs import DESIGNS
 from polece.coverage.generator import random_designs
 from polece.coverage.measure import COLUMNS, replicate
+from polece.coverage.targeting import CASES, replicate_targeting
 from polece.replication.ingest import load_sample
 from polece.replication.panels import RESULTS, named_study
 from polece.replication.placebos import replicate_placebo
@@ -32,6 +33,8 @@ def main(
                 ["default"],
             )
         )
+    elif case == "targeting" and kind == "simulated":
+        rows = (row for name in CASES for row in replicate_targeting(name, numbers, settings))
     elif kind == "simulated":
         rows = replicate(DESIGNS[case], numbers, settings, Estimator())
     else:

@@ -14,6 +14,6 @@ def main(
 ) -> None:
     truth = calibration(load_study(study), load_problem(estimates), alpha)
     tallies = [Tally(**tally) for part in parts for tally in files.read_json(part)["tallies"]]
-    summary = summarise(truth, tallies or simulate(truth, range(draws), seed))
+    summary = summarise(truth, tallies or simulate(truth, range(draws), seed)) if truth else {}
     rows = [{"rule": rule, **statistics} for rule, statistics in summary.items()]
-    files.write(out, files.csv_text(files.columns_of(rows)))
+    files.write(out, files.csv_text(files.columns_of(rows, ["rule"])))

@@ -14,5 +14,5 @@ def main(
     study: Path, estimates: Path, out: Path, alpha: float, seed: int, start: int, stop: int
 ) -> None:
     truth = calibration(load_study(study), load_problem(estimates), alpha)
-    tallies = simulate(truth, range(start, stop), seed)
+    tallies = simulate(truth, range(start, stop), seed) if truth else []
     files.write(out, files.json_text({"tallies": [asdict(tally) for tally in tallies]}))

@@ -1,0 +1,62 @@
+"""Rules that take one arm from each cell, when value and variance are both sums over cells.
+
+The hull of the sums is traced by merging the cells' own hulls in the order of their slopes.
+"""
+
+import numpy as np
+
+from polece.core.arrays import Floats, Ints
+
+
+def _hulls(values: Floats, variances: Floats) -> tuple[Ints, Floats, Floats]:
+    """Each cell's arms from the least variance to the highest value, with both at each step.
+
+    `values` is draws x cells x arms, and the results are steps x draws x cells.
+    """
+    usable, cell = np.isfinite(variances), np.arange(len(variances))
+    safest = variances == variances.min(axis=1, keepdims=True)
+    path = [np.where(safest, values, -np.inf).argmax(axis=2)]
+    heights = [np.take_along_axis(values, path[0][..., None], 2)]
+    while True:
+        run = np.where(usable, variances, 0) - variances[cell, path[-1]][..., None]
+        slopes = np.divide(values - heights[-1], run, out=np.zeros(values.shape), where=run > 0)
+        steepest = slopes.argmax(axis=2)
+        moves = np.take_along_axis(slopes, steepest[..., None], 2)[..., 0] > 0
+        if not moves.any():
+            arms = np.array(path)
+            return arms, np.array(heights)[..., 0], variances[cell, arms]
+        path.append(np.where(moves, steepest, path[-1]))
+        heights.append(np.take_along_axis(values, path[-1][..., None], 2))
+
+
+def _edges(heights: Floats, widths: Floats) -> tuple[Ints, Floats, Floats]:
+    """Draws x edges: their order from the steepest, and their rises and runs in that order."""
+    rise, run = (
+        np.diff(each, axis=0).swapaxes(0, 1).reshape(each.shape[1], -1)
+        for each in (heights, widths)
+    )
+    order = np.argsort(-np.divide(rise, run, out=np.zeros_like(rise), where=run > 0), axis=1)
+    return order, np.take_along_axis(rise, order, 1), np.take_along_axis(run, order, 1)
+
+
+def largest_ratio(errors: Floats, variances: Floats) -> Floats:
+    """For each draw, the largest summed error over the root of the summed variance, if positive."""
+    _, heights, widths = _hulls(errors, variances)
+    tops, sides = (
+        np.cumsum(np.column_stack([start[0].sum(axis=1), steps]), axis=1)
+        for start, steps in zip((heights, widths), _edges(heights, widths)[1:], strict=True)
+    )
+    ratios = np.divide(tops, np.sqrt(sides), out=np.zeros_like(tops), where=sides > 0)
+    return np.asarray(ratios.max(axis=1))
+
+
+def vertices(values: Floats, variances: Floats) -> list[Ints]:
+    """The rules on the hull, each as the estimates that it sums."""
+    arms, heights, widths = _hulls(values[None], variances)
+    order, _, run = _edges(heights, widths)
+    cell, taken = np.arange(len(values)), np.zeros(len(values), dtype=np.intp)
+    found = [arms[0, 0] + cell * values.shape[1]]
+    for edge in order[run > 0]:
+        taken[edge % len(values)] += 1
+        found.append(arms[taken, 0, cell] + cell * values.shape[1])
+    return found
