@@ -1,17 +1,21 @@
 """Critical values for allocations, against the paper's Newton method over cone programs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
-from benchmarks.timing import Row, agree, compared, timed
+from benchmarks.timing import ROOT, Row, agree, compared, timed
 from polece.core.allocations import Allocations
 from polece.core.critical import Settings
 from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
 from polece.core.reference import newton_suprema
 from polece.core.splitting import fast_lengths
+from polece.decision import class_of
+from polece.replication.stored import load_problem
 
 
 def simulated_estimates(size: int) -> Estimates:
@@ -43,3 +47,26 @@ def _compare(programs: int, bounded: bool) -> Row:
 
 def critical_values() -> Iterator[Row]:
     return (_compare(*case) for case in product((8, 50, 172), (False, True)))
+
+
+def singular() -> Iterator[Row]:
+    """Draws of the paper's algorithm are timed, and our value is set beside its quantile."""
+    kenya = load_problem(ROOT / "data/archive/rosca.json")
+    capacity = tuple(0.3 if arm in ("Health Pot", "Safe Box") else 1.0 for arm in kenya.options)
+    factors = np.random.default_rng(1).normal(size=(30, 12)) + 0.5
+    low_rank = Estimates.correlated(np.zeros(30), factors @ factors.T)
+    for work, policies in {
+        "The Kenyan trial under a capacity": class_of(
+            replace(kenya, capacity=capacity), Settings()
+        ),
+        "Allocation, 30 programs, covariance of rank 12": Allocations(
+            low_rank, ShareLimits.between(30, 0, 0.2)
+        ),
+    }.items():
+        ours, found = timed(partial(policies.critical_value, Settings()), 2)
+        theirs, paper = timed(
+            partial(policies.critical_value, Settings(method="paper", draws=600)), 1
+        )
+        agree(found.value - paper.value, 4 * found.plain_error(600), "critical values differ")
+        draws = (found.plain_error(1) / found.monte_carlo_error) ** 2
+        yield compared(work, ours, theirs / 600 * draws, f"{found.value:.2f} and {paper.value:.2f}")

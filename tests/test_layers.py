@@ -56,7 +56,7 @@ def test_a_rule_depends_on_just_the_code_that_it_uses():
         {path.name for path in library_files(ROOT / f"src/polece/steps/{name}.py")}
         for name in ("score", "figure")
     )
-    assert {"scores.py", "logits.py", "stored.py"} <= scoring - figure
+    assert {"scores.py", "stored.py"} <= scoring - figure
     assert {"callouts.py", "polece.mplstyle"} <= figure - scoring
 
 

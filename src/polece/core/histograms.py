@@ -5,10 +5,29 @@ They index arrays in full, since a view in a hot loop costs more than its arithm
 `fmax`, since `max` compiles to masked stores, which were five times slower.
 """
 
+import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
-import numba
 import numpy as np
+
+
+def _numba() -> Any:
+    """numba takes any folder named coverage on the path for the package of that name, and fails."""
+    loaded = sys.modules.get("coverage")
+    spec = loaded.__spec__ if loaded else find_spec("coverage")
+    if spec is None or spec.origin:
+        return import_module("numba")
+    modules: Any = sys.modules
+    modules["coverage"] = None
+    try:
+        return import_module("numba")
+    finally:
+        modules.update(coverage=loaded) if loaded else modules.pop("coverage")
+
+
+numba = _numba()
 
 
 def _compiled(function: Any) -> Any:
