@@ -61,7 +61,7 @@ def test_the_grid_gives_the_listed_largest_ratio_or_barely_more(seed, depth):
     grid = multipliers.Multipliers(search, search.spread, [], variances)._grid(0.5, 500)
     found = search.highest(depth, np.outer(grid, variances / scale)) * grid[:, None]
     ratios = 2 * multipliers._GRID_LOSS * np.sqrt(np.maximum(found.max(axis=0), 0))
-    assert np.all(((exact <= ratios + 1e-9) & (ratios <= 1.004 * exact)) | (exact < 0.5))
+    assert np.all(((exact <= ratios + 1e-9) & (ratios <= 1.009 * exact)) | (exact < 0.5))
 
 
 def test_policytrees_value_on_jtpa():
@@ -130,7 +130,7 @@ def test_without_heterogeneity_one_arm_goes_to_all(options):
 
 
 def test_the_tree_is_printed_and_drawn_with_its_leaves_sizes(tmp_path):
-    data = targeted()
+    data = targeted().dropna()
     result = polece.trial(data, tree="region", depth=1, **QUICK)
     north = np.sum(data.region == "North")
     assert f"region is North: a ({north} rows)" in result.summary()

@@ -22,8 +22,8 @@ TOLERANCE = 0.03
 FALSE_TARGETING = 0.1
 """How often a tree may beat every single arm by search alone, where no arm is free of risk."""
 _LANES, _MOST_DRAWS = 64, 50_000
-_STEP = 1.4
-_GRID_LOSS = (_STEP**0.25 + _STEP**-0.25) / 2
+_STEP = 1.3
+_GRID_LOSS = (_STEP**0.5 + _STEP**-0.5) / 2  # the most that a ratio between two steps is missed by
 
 
 @dataclass(frozen=True, eq=False)
