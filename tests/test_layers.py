@@ -9,7 +9,7 @@ from helpers import ROOT
 from polece.replication.dependencies import library_files
 
 LAYERS = [
-    "errors defaults progress files",
+    "errors defaults progress files arguments examples",
     "core",
     "scoring",
     "guarantee",
@@ -18,7 +18,7 @@ LAYERS = [
     "classes",
     "exhibits",
     "assignment decision estimation targeting",
-    "applying",
+    "applying comparison",
     "result",
     "api",
     "coverage",

@@ -8,6 +8,7 @@ TYPE_CHECKING = False  # as typing's, which takes longer to import than all of t
 if TYPE_CHECKING:
     from polece.api import allocate, select, trial
     from polece.decision import Choice
+    from polece.examples import example
     from polece.result import Result
 
 __version__ = "1.0.0"
@@ -18,12 +19,14 @@ __all__ = [
     "Result",
     "SizeError",
     "allocate",
+    "example",
     "select",
     "trial",
 ]
 
 _HOMES = {
     "allocate": "api",
+    "example": "examples",
     "select": "api",
     "trial": "api",
     "Choice": "decision",

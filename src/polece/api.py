@@ -1,12 +1,12 @@
 """The three public functions."""
 
 import os
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import pyarrow
 
 from polece.applying import Analysis
+from polece.arguments import ByLabel, Codes, Data, Groups, Label, Labels, Matrix, Numbers, Tests
 from polece.core.critical import Settings
 from polece.decision import Decision, check_penalty
 from polece.defaults import ALPHA, BINS, DEPTH, MIN_LEAF, SEED
@@ -23,18 +23,19 @@ from polece.scoring.trial import Estimator, Learner
 
 
 def select(
-    values: Any,
-    std_errors: Any = None,
+    values: Numbers,
+    std_errors: Numbers | None = None,
     *,
-    covariance: Any = None,
-    labels: Any = None,
-    control: object = None,
-    riskless: Any = (),
+    covariance: Matrix | None = None,
+    labels: Iterable[Label] | None = None,
+    control: Label | Sequence[Label] | None = None,
+    riskless: Labels = (),
     log_scale: bool = False,
     alpha: float = ALPHA,
     seed: int = SEED,
     minimize: bool = False,
     penalty: float | None = None,
+    risk_aversion: float | None = None,
     method: str = "auto",
     draws: int | None = None,
 ) -> Result:
@@ -42,30 +43,34 @@ def select(
 
     `values` and `std_errors` are arrays or Series, whose index gives the labels. Give a
     `covariance` in place of `std_errors` if the estimates are correlated; a DataFrame is
-    matched by label. A `penalty` adds the rule that maximises value - penalty * std_error.
+    matched by label. A `penalty` adds the rule that maximises value - penalty * std_error,
+    and a `risk_aversion` the one that maximises value - risk_aversion * std_error**2 / 2.
     An option whose standard error is 0 is left out, unless its label is in `riskless`. With
     `log_scale` the values are ratios, and the errors or covariance are those of their logs.
     """
     settings = Settings(alpha, seed, method, draws)
     programs = declare_riskless(gather(values, std_errors, covariance, labels, log_scale), riskless)
-    return result_of(Decision.of(menu_problem(programs, minimize, control), settings, penalty))
+    return result_of(
+        Decision.of(menu_problem(programs, minimize, control), settings, penalty, risk_aversion)
+    )
 
 
 def allocate(
-    values: Any,
-    std_errors: Any = None,
+    values: Numbers,
+    std_errors: Numbers | None = None,
     *,
-    covariance: Any = None,
-    labels: Any = None,
-    min_share: Any = 0,
-    max_share: Any = 1,
-    groups: Any = None,
+    covariance: Matrix | None = None,
+    labels: Iterable[Label] | None = None,
+    min_share: float | Numbers = 0,
+    max_share: float | Numbers = 1,
+    groups: Groups = None,
     budgets: Mapping[str, Budget] | None = None,
-    riskless: Any = (),
+    riskless: Labels = (),
     alpha: float = ALPHA,
     seed: int = SEED,
     minimize: bool = False,
     penalty: float | None = None,
+    risk_aversion: float | None = None,
     method: str = "auto",
     draws: int | None = None,
 ) -> Result:
@@ -81,30 +86,30 @@ def allocate(
     )
     programs = declare_riskless(gather(values, std_errors, covariance, labels), riskless)
     problem = allocation_problem(programs, bounds, minimize)
-    return result_of(Decision.of(problem, settings, penalty))
+    return result_of(Decision.of(problem, settings, penalty, risk_aversion))
 
 
 def trial(
-    data: Any,
+    data: Data | File,
     *,
     outcome: str | None = None,
     arm: Names = None,
-    scores: Mapping[Any, str] | None = None,
+    scores: Mapping[str, str] | None = None,
     by: Names = (),
     covariates: Names = (),
     strata: Names = None,
     cluster: Names = None,
     weights: str | None = None,
     counts: str | None = None,
-    where: Any = None,
-    missing: Any = None,
-    success: object = None,
+    where: Tests = None,
+    missing: Codes = None,
+    success: Label | None = None,
     categorical: Names = (),
     numeric: Names = (),
     fill_covariates: bool = False,
-    control: object = None,
-    cost: Mapping[Any, float] | None = None,
-    capacity: Mapping[Any, float] | None = None,
+    control: Label | Sequence[Label] | None = None,
+    cost: ByLabel | None = None,
+    capacity: ByLabel | None = None,
     tree: Names = (),
     depth: int = DEPTH,
     bins: int = BINS,
@@ -122,6 +127,7 @@ def trial(
     seed: int = SEED,
     minimize: bool = False,
     penalty: float | None = None,
+    risk_aversion: float | None = None,
     method: str = "auto",
     draws: int | None = None,
 ) -> Result:
@@ -179,10 +185,12 @@ def trial(
         min_leaf,
     )
     problem = estimate_trial(_sample(data, roles), estimator, goal)
-    return result_of(Decision.of(problem, settings, penalty), Analysis(roles, estimator, goal))
+    return result_of(
+        Decision.of(problem, settings, penalty, risk_aversion), Analysis(roles, estimator, goal)
+    )
 
 
-def _sample(data: Any, roles: Roles) -> Sample:
+def _sample(data: Data | File, roles: Roles) -> Sample:
     source = File(data, Dialect()) if isinstance(data, str | os.PathLike) else data
     if not isinstance(source, File):
         return read_sample(table_of(data, roles.columns), roles)

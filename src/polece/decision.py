@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from math import inf, isnan, nan
 from numbers import Real
 
@@ -38,9 +39,16 @@ class Choice:
             object.__setattr__(self, "design_std_error", self.std_error)
 
 
-def check_penalty(penalty: float | None) -> None:
+@dataclass(frozen=True)
+class UtilityChoice(Choice):
+    """`implied_penalty` is a k at which the risk-aware rule chooses the same, if there is one."""
+
+    implied_penalty: float | None = None
+
+
+def check_penalty(penalty: float | None, what: str = "the penalty") -> None:
     if penalty is not None and not (isinstance(penalty, Real) and 0 <= float(penalty) < inf):
-        raise InputError(f"the penalty must be a finite number, 0 or more, not {penalty!r}")
+        raise InputError(f"{what} must be a finite number, 0 or more, not {penalty!r}")
 
 
 def class_of(problem: Problem, settings: Settings) -> PolicyClass:
@@ -53,11 +61,25 @@ class Decision:
     settings: Settings
     critical: CriticalValue
     penalty: float | None = None
+    risk_aversion: float | None = None
 
     @classmethod
-    def of(cls, problem: Problem, settings: Settings, penalty: float | None = None) -> "Decision":
+    def of(
+        cls,
+        problem: Problem,
+        settings: Settings,
+        penalty: float | None = None,
+        risk_aversion: float | None = None,
+    ) -> "Decision":
         check_penalty(penalty)
-        return cls(problem, settings, class_of(problem, settings).critical_value(settings), penalty)
+        check_penalty(risk_aversion, "the risk aversion")
+        return cls(
+            problem,
+            settings,
+            class_of(problem, settings).critical_value(settings),
+            penalty,
+            risk_aversion,
+        )
 
     @cached_property
     def policies(self) -> PolicyClass:
@@ -71,7 +93,38 @@ class Decision:
                 chosen["control"] = self.member(self.problem.control)
         if self.penalty is not None:
             chosen["risk_aware"] = self.policies.best(self.penalty)
+        if self.risk_aversion is not None:
+            chosen["expected_utility"] = self.policies.expected_utility(self.risk_aversion)
         return chosen
+
+    @cached_property
+    def implied_penalty(self) -> float | None:
+        """Risk aversion x risk in a convex class. In a finite one, that may choose a neighbour."""
+        if self.risk_aversion is None:
+            return None
+        policy = self.chosen["expected_utility"]
+
+        def is_chosen(other: Policy) -> bool:
+            scale = 1e-4 * (policy.risk or self.chosen["ewm"].risk)
+            return abs(other.value - policy.value) + abs(other.risk - policy.risk) <= scale
+
+        if is_chosen(self.policies.best(tangent := self.risk_aversion * policy.risk)):
+            return tangent
+        ranges = (ends for point, *ends in self._frontier if is_chosen(point))
+        return next(((low + min(high, 2 * low + 1)) / 2 for low, high in ranges), None)
+
+    @cached_property
+    def _frontier(self) -> list[tuple[Policy, float, float]]:
+        """Each point, with the least and the most penalty at which it is the best of them."""
+        points = self.policies.frontier(self.critical.value)
+        slopes = [
+            max((bold.value - safe.value) / (bold.risk - safe.risk), 0)
+            if bold.risk > safe.risk
+            else inf
+            for safe, bold in pairwise(points)
+        ]
+        edges = list(accumulate([inf, *slopes, 0.0], min))
+        return list(zip(points, edges[1:], edges, strict=False))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -80,6 +133,11 @@ class Decision:
             found.append(
                 f"The critical value has a Monte Carlo error of {critical.monte_carlo_error:.3f} "
                 f"after {critical.draws:,} draws. More --draws would lower it."
+            )
+        if self.risk_aversion is not None and self.implied_penalty is None:
+            found.append(
+                "No penalty gives the choice of expected utility: it lies just inside the "
+                "frontier, as it can when policies cannot be mixed."
             )
         return (*found, *self.policies.cautions(self.chosen, critical.value))
 
@@ -91,6 +149,12 @@ class Decision:
     def member(self, policy: Assignment) -> Policy:
         return self.policies.member(policy)
 
+    def choice(self, rule: str) -> Choice:
+        found = self.describe(self.chosen[rule])
+        if rule != "expected_utility":
+            return found
+        return UtilityChoice(**vars(found), implied_penalty=self.implied_penalty)
+
     def record_of(self, policy: Policy) -> Json:
         return asdict(self.describe(policy)) | self.policies.details(policy)
 
@@ -101,7 +165,10 @@ class Decision:
             "alpha": float(critical.alpha),
             "critical_value": critical.value,
             "warnings": list(self.warnings),
-            "rules": {rule: self.record_of(found) for rule, found in self.chosen.items()},
+            "rules": {
+                rule: self.record_of(found) | asdict(self.choice(rule))
+                for rule, found in self.chosen.items()
+            },
             "kind": kind_for(problem).name,
             "outcome": problem.outcome,
             "minimize": bool(problem.minimize),
@@ -112,6 +179,8 @@ class Decision:
             **self.policies.record(),
             **({"cost": problem.costs} if problem.costs else {}),
             "penalty": None if self.penalty is None else float(self.penalty),
+            "risk_aversion": None if self.risk_aversion is None else float(self.risk_aversion),
+            "implied_penalty": self.implied_penalty,
             "seed": int(self.settings.seed),
             "method": critical.method,
             "draws": int(critical.draws),
@@ -130,5 +199,8 @@ class Decision:
     def frontier_table(self) -> Columns:
         """From the safest policy on the frontier to the boldest."""
         return columns_of(
-            [self.row(point) for point in self.policies.frontier(self.critical.value)]
+            [
+                self.row(point) | {"penalty_from": low, "penalty_to": high}
+                for point, low, high in self._frontier
+            ]
         )

@@ -4,19 +4,24 @@ import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from polece import files
 from polece.applying import Analysis, assigned, validated
+from polece.arguments import Data
 from polece.classes.protocol import Assignment
-from polece.decision import Choice, Decision, check_penalty
+from polece.comparison import comparison
+from polece.decision import Choice, Decision, UtilityChoice, check_penalty
 from polece.errors import InputError
 from polece.exhibits import grid
 from polece.exhibits.panel import Panel
-from polece.exhibits.summary import summary
+from polece.exhibits.rivals import METHODS, comparison_table
+from polece.exhibits.summary import summary, summary_html
 from polece.exhibits.tables import choice_table
 from polece.inputs.frames import table_of
 from polece.inputs.read import read_table
@@ -29,7 +34,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Result:
-    """Each rule's choice. `control` and `risk_aware` are None unless they were asked for."""
+    """Each rule's choice. Those after `ewm` are None unless they were asked for."""
 
     polece: Choice
     ewm: Choice
@@ -39,19 +44,47 @@ class Result:
     critical_value: float
     monte_carlo_error: float
     warnings: tuple[str, ...]
+    expected_utility: UtilityChoice | None
     _decision: Decision = field(repr=False, compare=False)
     _analysis: Analysis | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         return self.summary()
 
-    def summary(self) -> str:
-        """A short table, the guarantee in one sentence, and any warnings."""
-        return summary(Panel(self.to_dict()))
+    def _repr_html_(self) -> str:
+        return summary_html(Panel(self.to_dict()))
 
-    def to_dict(self) -> files.Json:
+    @property
+    def implied_penalty(self) -> float | None:
+        """The k at which the risk-aware rule chooses as `expected_utility` does."""
+        return self._decision.implied_penalty
+
+    def summary(self, compare: bool = False) -> str:
+        """A short table, the guarantee in one sentence, and any warnings."""
+        return summary(Panel(self.to_dict(compare)))
+
+    def to_dict(self, compare: bool = False) -> files.Json:
         """The record that `--json` prints."""
-        return self._decision.selection()
+        return self._decision.selection() | ({"comparison": self._comparison} if compare else {})
+
+    @cached_property
+    def _comparison(self) -> files.Json:
+        return comparison(self._decision)
+
+    def compare(self) -> pd.DataFrame:
+        """PoLeCe beside winner's-curse corrections and empirical Bayes, and what each promises."""
+        rows = {
+            method: found | {"promise": METHODS[method][1]}
+            for method, found in self._comparison.items()
+        }
+        table = pd.DataFrame(rows.values(), pd.Index(list(rows), name="method"))
+        return table.astype(dict.fromkeys(("estimate", "lower", "upper"), float))
+
+    def plot_comparison(self) -> "Figure":
+        """Each method's estimate and interval."""
+        from polece.exhibits import fonts, rivals_figure
+
+        return fonts.with_glyphs(rivals_figure.comparison_figure(Panel(self.to_dict(compare=True))))
 
     def to_frame(self) -> pd.DataFrame:
         """Every policy with its bound; for an allocation, every program with its shares."""
@@ -69,7 +102,7 @@ class Result:
         """The value, standard error and simultaneous bound of any policy in the class."""
         return self._decision.describe(self._decision.member(policy))
 
-    def assign(self, rows: Any) -> "pd.Series[Any] | pd.DataFrame":
+    def assign(self, rows: Data) -> "pd.Series[str] | pd.DataFrame":
         """PoLeCe's arm for each row; for a lottery, a frame of each arm's chance.
 
         A row with an unseen category or missing value gets none, and a warning counts them.
@@ -80,9 +113,9 @@ class Result:
             warnings.warn(found.warning, stacklevel=2)
         if found.groups.lottery:
             return pd.DataFrame(found.chances, index, found.arms)
-        return pd.Series(found.drawn(0), index, name="arm")
+        return pd.Series(np.array(found.drawn(0), dtype=object), index, name="arm")
 
-    def validate(self, rows: Any) -> Choice:
+    def validate(self, rows: Data) -> Choice:
         """PoLeCe's choice on fresh rows of a trial, with a bound that allows for no search."""
         if self._analysis is None:
             raise InputError("only a choice from `trial` can be validated on a trial's rows")
@@ -129,15 +162,15 @@ class Result:
         fonts.with_glyphs(ax)
         return figure
 
-    def save(self, folder: files.Location) -> None:
+    def save(self, folder: files.Location, compare: bool = False) -> None:
         """Write the JSON, the per-policy table, the table of choices and the frontier."""
-        files.write_all(result_files(self, Path(folder)))
+        files.write_all(result_files(self, Path(folder).expanduser(), compare))
 
     def _panel(self) -> Panel:
         return Panel(self.to_dict(), self._decision.policy_table(), self._decision.frontier_table())
 
 
-def _whole_table(rows: Any) -> Table:
+def _whole_table(rows: Data) -> Table:
     if isinstance(rows, str | os.PathLike):
         return read_table(rows, [], everything=True)
     return table_of(rows, [])
@@ -148,7 +181,8 @@ def _table(panel: Panel) -> grid.Grid:
 
 
 def result_of(decision: Decision, analysis: Analysis | None = None) -> Result:
-    choices = {rule: decision.describe(policy) for rule, policy in decision.chosen.items()}
+    choices = {rule: decision.choice(rule) for rule in decision.chosen}
+    useful = choices.get("expected_utility")
     return Result(
         polece=choices["polece"],
         ewm=choices["ewm"],
@@ -158,24 +192,30 @@ def result_of(decision: Decision, analysis: Analysis | None = None) -> Result:
         critical_value=decision.critical.value,
         monte_carlo_error=decision.critical.monte_carlo_error,
         warnings=decision.warnings,
+        expected_utility=useful if isinstance(useful, UtilityChoice) else None,
         _decision=decision,
         _analysis=analysis,
     )
 
 
-def result_files(result: Result, folder: Path) -> dict[Path, str | bytes]:
+def result_files(result: Result, folder: Path, compare: bool) -> dict[Path, str | bytes]:
     from polece.exhibits import canvas, figures
 
     panel = result._panel()
     table, figure = _table(panel), canvas.formats(figures.frontier_figure([panel]))
     contents: dict[str, str | bytes] = {
-        "selection.json": files.json_text(panel.selection),
+        "selection.json": files.json_text(record := result.to_dict(compare)),
         "policies.csv": files.csv_text(panel.policies),
         "frontier.csv": files.csv_text(panel.frontier),
         "table.tex": grid.to_latex(table),
         "table.md": grid.to_markdown(table),
         **{f"frontier{suffix}": content for suffix, content in figure.items()},
     }
+    if compare:
+        rivals = grid.formats(comparison_table(Panel(record))) | canvas.formats(
+            result.plot_comparison()
+        )
+        contents |= {f"comparison{suffix}": content for suffix, content in rivals.items()}
     if tree := figures.rule_figure(panel):
         contents |= {f"tree{suffix}": content for suffix, content in canvas.formats(tree).items()}
     return {folder / name: content for name, content in contents.items()}

@@ -146,7 +146,7 @@ def test_trials_agree_with_the_reference(from_raw, study):
 
 def test_the_report_sets_the_valid_bounds_beside_the_papers_without_raw_files(archived):
     page = (archived[0] / "results/report.html").read_text("utf-8")
-    row = r"<td>Paper</td><td>info hub.*?>7.81</td><td class=.n.>14.0%.*?Valid.*?>2.96<"
+    row = r">Paper</td><td[^>]*>info hub.*?>7.81</td><td class=.n.>14.0%.*?Valid.*?>2.96<"
     assert re.search(row, page, re.S)
     assert "archived with the package and not measured in this run" in page
     assert '<a href="#rosca">Savings in Kenya</a>' in page

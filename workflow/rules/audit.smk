@@ -27,7 +27,11 @@ rule write_report:
     input:
         PLAN.study_files(PLAN.paper),
         "data/archive/placebos.csv",
-        [f"results/{check}.csv" for check in ("coverage", "robustness") if check in ASKED],
+        [
+            f"results/{check}.csv"
+            for check in ("coverage", "robustness", "comparison")
+            if check in ASKED
+        ],
         paper="data/published.yaml",
         results=[
             *PLAN.target_files(PLAN.paper),

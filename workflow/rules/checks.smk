@@ -1,4 +1,4 @@
-# Coverage and robustness. Neither is part of the default run.
+# Coverage, robustness and rivals. None is part of the default run.
 
 
 rule coverage_part:
@@ -97,3 +97,38 @@ rule robustness:
         "logs/robustness.log",
     shell:
         job("--variants {input.variants:q} --out {output.rows:q} --exhibit {output.exhibit[0]:q}")
+
+
+rule rivals:
+    """One study's calibrated simulation with PoLeCe's rivals."""
+    input:
+        study=STUDY_FILE,
+        estimates="results/{study}/estimates.json",
+        step=step("rivals"),
+    output:
+        "results/{study}/rivals.csv",
+    log:
+        "logs/{study}/rivals.log",
+    params:
+        alpha=config["alpha"],
+        seed=config["seed"],
+        draws=of_study(PLAN.simulation_draws),
+    shell:
+        job(
+            "--study {input.study:q} --estimates {input.estimates:q} --out {output:q}"
+            " --alpha {params.alpha:q} --seed {params.seed:q} --draws {params.draws:q}"
+        )
+
+
+rule comparison:
+    """Table 6's experiment with the winner's-curse corrections and empirical Bayes."""
+    input:
+        rivals=expand("results/{study}/rivals.csv", study=PLAN.simulated),
+        step=step("comparison"),
+    output:
+        rows="results/comparison.csv",
+        exhibit=multiext("paper_figures/comparison", ".tex", ".md", ".csv", ".pdf", ".png"),
+    log:
+        "logs/comparison.log",
+    shell:
+        job("--rivals {input.rivals:q} --out {output.rows:q} --exhibit {output.exhibit[0]:q}")

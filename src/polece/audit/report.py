@@ -12,12 +12,13 @@ from polece.audit.specification import in_words
 from polece.audit.validity import validity_table
 from polece.audit.verdicts import UNEXPLAINED, verdict_line
 from polece.exhibits.checks import coverage_table
-from polece.exhibits.grid import Grid, typeset
+from polece.exhibits.grid import Grid, to_html, typeset
 from polece.exhibits.panel import RULES, fixed
+from polece.exhibits.rivals import experiment_table
 from polece.exhibits.tables import SIMULATED, choice_table
 from polece.files import Json
 from polece.replication.closing import source_in_words
-from polece.replication.panels import RESULTS, load_panel, load_robustness, named_study
+from polece.replication.panels import RESULTS, by_title, load_panel, load_robustness, named_study
 from polece.replication.placebos import ARCHIVE
 from polece.replication.provenance import CHECKS, Ledger, altered_in_words
 
@@ -34,7 +35,9 @@ _STAGES = {
 }
 
 
-def _image(path: Path) -> str:
+def _image(path: Path) -> str | None:
+    if not path.exists():
+        return None
     return "data:image/png;base64," + b64encode(path.read_bytes()).decode()
 
 
@@ -106,10 +109,10 @@ def render(paper: Json, results: Sequence[Path]) -> str:
         files.read_json(RESULTS / "audit.json"),
         files.read_records(RESULTS / "audit.csv"),
     )
-    ledger, (coverage, robustness) = Ledger.read(), CHECKS
+    ledger, (coverage, robustness, comparison) = Ledger.read(), CHECKS
     current = current_checks(ledger, summary["alpha"])
     measured = files.read_records(coverage) if coverage in current else []
-    edited, figure = ledger.edited([*results, *current]), Path("paper_figures/robustness.png")
+    edited = ledger.edited([*results, *current])
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -126,6 +129,8 @@ def render(paper: Json, results: Sequence[Path]) -> str:
         stale=[Path(name).stem for name in CHECKS if Path(name).exists() and name not in current],
         coverage=coverage_table(measured) if measured else None,
         robustness=load_robustness(Path(robustness)) if robustness in current else None,
-        robustness_figure=_image(figure) if figure.exists() else None,
-        typeset=typeset,
+        robustness_figure=_image(Path("paper_figures/robustness.png")),
+        comparison=experiment_table(by_title(Path(comparison))) if comparison in current else None,
+        comparison_figure=_image(Path("paper_figures/comparison.png")),
+        to_html=to_html,
     )

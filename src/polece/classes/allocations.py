@@ -8,7 +8,7 @@ import numpy as np
 from polece.classes.protocol import Assignment, Groups, Kind, Shown
 from polece.core.allocations import Allocations
 from polece.core.critical import CriticalValue, Settings
-from polece.core.policies import Policy
+from polece.core.policies import Policy, most_useful_mix
 from polece.errors import InputError
 from polece.files import Columns, Json
 from polece.inputs.table import Table
@@ -30,6 +30,9 @@ class Budget:
 
     def best(self, penalty: float) -> Policy:
         return self.shares.best(penalty)
+
+    def expected_utility(self, aversion: float) -> Policy:
+        return most_useful_mix(self.best, aversion)
 
     def frontier(self, critical: float) -> list[Policy]:
         return self.shares.frontier(critical)

@@ -17,7 +17,7 @@ from polece.core.arrays import Floats, Ints
 from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
-from polece.core.policies import Policy
+from polece.core.policies import Policy, most_useful_mix
 from polece.errors import InputError
 from polece.files import Columns, Json
 from polece.inputs.table import Table
@@ -59,6 +59,9 @@ class Lotteries:
 
     def best(self, penalty: float) -> Policy:
         return self._lottery(self.shares.best(penalty))
+
+    def expected_utility(self, aversion: float) -> Policy:
+        return most_useful_mix(self.best, aversion)
 
     def frontier(self, critical: float) -> list[Policy]:
         return list(map(self._lottery, self.shares.frontier(critical)))

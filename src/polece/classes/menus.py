@@ -61,6 +61,10 @@ class Listed:
     def best(self, penalty: float) -> Policy:
         return self.members.best(penalty)
 
+    def expected_utility(self, aversion: float) -> Policy:
+        values, risks = self.members.options()
+        return self.members.policy(int(np.lexsort((risks, aversion * risks**2 / 2 - values))[0]))
+
     def frontier(self, critical: float) -> list[Policy]:
         return self.members.frontier(critical)
 

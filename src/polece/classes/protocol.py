@@ -27,6 +27,9 @@ class PolicyClass(Protocol):
 
     def best(self, penalty: float) -> Policy: ...
 
+    def expected_utility(self, aversion: float) -> Policy:
+        """The policy with the highest value - aversion x risk^2 / 2."""
+
     def frontier(self, critical: float) -> list[Policy]: ...
 
     def name(self, policy: Policy) -> Assignment: ...

@@ -16,7 +16,7 @@ from polece.core.estimates import Estimates
 from polece.core.finite import FiniteClass
 from polece.core.frontier import upper_hull
 from polece.core.multipliers import Multipliers
-from polece.core.policies import Policy, best_of
+from polece.core.policies import Policy, best_of, most_useful
 from polece.core.trees import Search, Split, Tree, arms_of, depth_of
 from polece.errors import InputError
 from polece.files import Columns, Json
@@ -86,6 +86,9 @@ class Trees:
 
     def best(self, penalty: float) -> Policy:
         return best_of(self._candidates, penalty)
+
+    def expected_utility(self, aversion: float) -> Policy:
+        return most_useful(self._candidates, aversion)
 
     def frontier(self, critical: float) -> list[Policy]:
         values, risks = np.array([(each.value, each.risk) for each in self._candidates]).T

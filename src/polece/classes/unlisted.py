@@ -20,7 +20,7 @@ from polece.core.arrays import Floats, Ints
 from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimates
 from polece.core.frontier import upper_hull
-from polece.core.policies import Policy, best_of
+from polece.core.policies import Policy, best_of, most_useful
 from polece.defaults import MAX_POLICIES
 from polece.errors import InputError
 from polece.files import Columns, Json
@@ -64,6 +64,9 @@ class Unlisted:
 
     def best(self, penalty: float) -> Policy:
         return best_of(self._vertices, penalty)
+
+    def expected_utility(self, aversion: float) -> Policy:
+        return most_useful(self._vertices, aversion)
 
     def frontier(self, critical: float) -> list[Policy]:
         values, risks = np.array([(each.value, each.risk) for each in self._vertices]).T

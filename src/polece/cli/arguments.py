@@ -7,6 +7,15 @@ from typing import Any, NoReturn
 from polece import __version__, defaults
 from polece.errors import InputError
 
+_MINIMIZE = "lower is better; bounds are upper bounds"
+
+_USAGES = dict.fromkeys(("select", "allocate"), "FILE --label COL --value COL --se COL")
+_USAGES |= {
+    "trial": "FILE --outcome COL --arm COL",
+    "assign": "SELECTION FILE",
+    "run": "STUDY --out DIR",
+}
+
 
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -55,6 +64,7 @@ def _estimates(command: ArgumentParser) -> None:
     add("--upper", metavar="COL", help="upper ends")
     add("--level", type=float, default=0.95, metavar="L", help="the intervals' level (0.95)")
     add("--covariance", metavar="FILE", help="a matrix with the labels as its header")
+    add("--minimize", action="store_true", help=_MINIMIZE)
     add("--riskless", action=_Several, metavar="LABEL", help="options whose values are certain")
 
 
@@ -74,26 +84,19 @@ def _limits(command: ArgumentParser) -> None:
 
 
 def _design(command: ArgumentParser) -> None:
-    add = command.add_argument_group("the trial").add_argument
+    add = command.add_argument_group("what most trials need").add_argument
     add("--outcome", metavar="COL", help="the outcome")
-    purpose = "the arm that each row received; several columns for a factorial trial"
-    add("--arm", action=_Several, metavar="COL", help=purpose)
     for flag, purpose in {
-        "--by": "choose an arm for each cell of these columns",
-        "--covariates": "adjust for these; text is taken as categories",
-        "--strata": "groups within which arms were assigned",
+        "--arm": "the arm that each row received; several columns for a factorial trial",
         "--cluster": "groups of rows that are not independent; two columns for two-way",
+        "--strata": "groups within which arms were assigned",
+        "--covariates": "adjust for these; text is taken as categories",
+        "--by": "choose an arm for each cell of these columns",
     }.items():
         add(flag, action=_Several, metavar="COL", help=purpose)
-    add("--weights", metavar="COL", help="sampling or population weights")
-    add("--counts", metavar="COL", help="how many alike units each row stands for")
     add("--control", metavar="ARM", help="report this arm beside the choices")
     add("--gain", action="store_true", help="measure welfare as the gain over control")
-    add("--plain", action="store_true", help="the paper's bound, which may be too tight")
-    add("--small-sample", action="store_true", help="another name for the default bound")
-    add("--propensity", choices=defaults.PROPENSITY_MODELS, default="auto", help="its model (auto)")
-    add("--known-propensity", metavar="COL", help="each row's chance of the arm it received")
-    add("--folds", type=int, metavar="N", help="cross-fit the outcome model in N folds")
+    add("--minimize", action="store_true", help=_MINIMIZE)
     add = command.add_argument_group("targeting").add_argument
     add("--cost", action=_Several, metavar="ARM=AMOUNT", help="a person, in the outcome's units")
     add("--capacity", action=_Several, metavar="ARM=SHARE", help="the most who may get an arm")
@@ -108,6 +111,14 @@ def _design(command: ArgumentParser) -> None:
         help="of the rows (%(default)s)",
     )
     add("--scores", action=_Several, metavar="ARM=COL", help="ready-made; no --outcome or --arm")
+    add = command.add_argument_group("the estimator").add_argument
+    add("--weights", metavar="COL", help="sampling or population weights")
+    add("--counts", metavar="COL", help="how many alike units each row stands for")
+    add("--propensity", choices=defaults.PROPENSITY_MODELS, default="auto", help="its model (auto)")
+    add("--known-propensity", metavar="COL", help="each row's chance of the arm it received")
+    add("--folds", type=int, metavar="N", help="cross-fit the outcome model in N folds")
+    add("--plain", action="store_true", help="the paper's bound, which may be too tight")
+    add("--small-sample", action="store_true", help="another name for the default bound")
     add = command.add_argument_group("how columns are taken").add_argument
     add("--success", metavar="LABEL", help="the outcome's label that counts as 1; others are 0")
     add("--categorical", action=_Several, metavar="COL", help="covariates to take as categories")
@@ -123,13 +134,14 @@ def _common(command: ArgumentParser) -> None:
     add("--missing", action=_Several, metavar="CODE", help="codes that mean missing, or COL=CODE")
     add = command.add_argument_group("the rule").add_argument
     add("--alpha", type=float, default=defaults.ALPHA, metavar="A", help="1 - confidence (0.05)")
-    add("--minimize", action="store_true", help="lower is better; bounds are upper bounds")
     add("--penalty", type=float, metavar="K", help="add the rule that maximises value - K x s.e.")
+    add("--risk-aversion", type=float, metavar="L", help="add that for value - L x s.e.^2 / 2")
     add("--seed", type=int, default=defaults.SEED, metavar="N", help="of all draws (%(default)s)")
     add("--method", choices=defaults.METHODS, default="auto", help="for the critical value (auto)")
     add("--draws", type=int, metavar="N", help="for the critical value (until its error is 0.005)")
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON in place of the table")
+    add("--compare", action="store_true", help="add winner's-curse intervals and empirical Bayes")
     add("--out", metavar="DIR", help="write the tables, the figure and the JSON here")
     add("--path-alpha", type=float, nargs="+", metavar="A", help="add PoLeCe's choice at each A")
     add("--path-penalty", type=float, nargs="+", metavar="K", help="add the choice at each K")
@@ -149,7 +161,14 @@ def parser() -> ArgumentParser:
     commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str) -> ArgumentParser:
-        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        usage = f"polece {name} {_USAGES[name]} [options]"
+        about: dict[str, Any] = {
+            "help": purpose,
+            "description": purpose,
+            "usage": usage,
+            "prog": f"polece {name}",
+        }
+        return commands.add_parser(name, allow_abbrev=False, **about)
 
     select = command("select", "choose one option from a table of estimates")
     allocate = command("allocate", "split a budget among the programs in a table of estimates")

@@ -17,8 +17,9 @@ from polece.inputs.read import Dialect, File, read_table
 from polece.inputs.roles import Roles
 from polece.result import Result, result_files, result_of
 
-_OPTIONS = "control", "gain", "plain", "small_sample", "propensity", "folds", "minimize", "penalty"
+_OPTIONS = "control", "gain", "plain", "small_sample", "propensity", "folds"
 _TARGETING = "cost", "capacity", "depth", "bins", "min_leaf"
+_RULES = "minimize", "penalty", "risk_aversion"
 _SETTINGS = "alpha", "seed", "method", "draws"
 
 
@@ -37,7 +38,7 @@ def _from_estimates(args: Namespace, settings: Settings, dialect: Dialect) -> Re
         problem = allocation_problem(programs, bounds.read_from(table), args.minimize)
     else:
         problem = menu_problem(programs, args.minimize, args.control)
-    return result_of(Decision.of(problem, settings, args.penalty))
+    return result_of(Decision.of(problem, settings, args.penalty, args.risk_aversion))
 
 
 def _by_arm(args: Namespace, flag: str) -> dict[str, Any] | None:
@@ -62,7 +63,7 @@ def _from_trial(args: Namespace, dialect: Dialect) -> Result:
     return trial(
         File(args.file, dialect),
         **roles,
-        **{name: getattr(args, name) for name in _OPTIONS + _TARGETING + _SETTINGS},
+        **{name: getattr(args, name) for name in _OPTIONS + _TARGETING + _RULES + _SETTINGS},
     )
 
 
@@ -72,8 +73,8 @@ def run(args: Namespace) -> str:
     dialect = Dialect(args.decimal, args.encoding, args.sheet)
     trial = args.command == "trial"
     result = _from_trial(args, dialect) if trial else _from_estimates(args, settings, dialect)
-    record, text = result.to_dict(), result.summary()
-    contents = result_files(result, Path(args.out).expanduser()) if args.out else {}
+    record, text = result.to_dict(args.compare), result.summary(args.compare)
+    contents = result_files(result, Path(args.out).expanduser(), args.compare) if args.out else {}
     if args.path_alpha or args.path_penalty:
         path = result.path(alphas=args.path_alpha, penalties=args.path_penalty)
         record["path"] = path.to_dict("records")

@@ -93,6 +93,11 @@ def independent_menu(options: int, alpha: float) -> CriticalValue:
     return CriticalValue(value, alpha, "exact", density)
 
 
+def two_sided_menu(options: int, alpha: float) -> float:
+    """The same for the largest in size."""
+    return -_NORMAL.inv_cdf(-expm1(log1p(-alpha) / options) / 2)
+
+
 def independent_simplex(programs: int, alpha: float) -> CriticalValue:
     """Exact for independent programs and free shares: a binomial mixture of chi-squares."""
     from scipy.special import chdtrc, gammaln

@@ -90,23 +90,40 @@ class FiniteClass:
     def frontier(self, critical_value: float) -> list[Policy]:
         return [self.policy(index) for index in upper_hull(self.values, self.risks)]
 
-    def critical_value(self, settings: Settings) -> CriticalValue:
-        # A member without risk, such as control's gain over itself, is never in error.
+    def _risky(self) -> tuple[Estimates, Ints]:
+        """A member without risk, such as control's gain over itself, is never in error."""
         risky = self.members[member_risks(self.estimates, self.members) > 0]
         used, positions = np.unique(risky, return_inverse=True)
-        estimates, risky = self.estimates.subset(used), positions.reshape(risky.shape)
+        return self.estimates.subset(used), positions.reshape(risky.shape)
+
+    def two_sided(self, settings: Settings) -> float:
+        """The critical value of intervals that hold for all members at once."""
+        estimates, risky = self._risky()
+        if len(risky) <= 1 or (estimates.covariance is None and risky.shape[1] == 1):
+            return critical.two_sided_menu(max(len(risky), 1), settings.alpha)
+        paired = _largest_errors_of(estimates, risky)
+        return critical.radial_bootstrap(
+            lambda rows: paired(rows).max(axis=1, keepdims=True).repeat(2, axis=1),
+            len(estimates),
+            settings,
+        ).value
+
+    def critical_value(self, settings: Settings) -> CriticalValue:
+        estimates, risky = self._risky()
         independent = estimates.covariance is None and self.members.shape[1] == 1
         if not len(risky) or (settings.method == "auto" and (independent or len(risky) == 1)):
             return critical.independent_menu(max(len(risky), 1), settings.alpha)
-        if len(used) > MAX_SIMULATED:
+        if len(estimates) > MAX_SIMULATED:
             raise SizeError(
                 f"the limit for --method {settings.method} is {MAX_SIMULATED:,} options, not "
-                f"{len(used):,}; the default method is exact for them"
+                f"{len(estimates):,}; the default method is exact for them"
             )
         paired = _largest_errors if independent else _largest_errors_of(estimates, risky)
         if settings.method == "paper":
-            return critical.plain_bootstrap(lambda rows: paired(rows)[:, 0], len(used), settings)
-        return critical.radial_bootstrap(paired, len(used), settings)
+            return critical.plain_bootstrap(
+                lambda rows: paired(rows)[:, 0], len(estimates), settings
+            )
+        return critical.radial_bootstrap(paired, len(estimates), settings)
 
 
 def _largest_errors(errors: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """A member of a policy class."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,23 @@ class Policy:
 
     def bound(self, penalty: float) -> float:
         return self.value - penalty * self.risk
+
+
+def most_useful(policies: Iterable[Policy], aversion: float) -> Policy:
+    """The highest expected exponential utility, under normal beliefs."""
+    return max(policies, key=lambda each: (each.value - aversion * each.risk**2 / 2, -each.risk))
+
+
+def most_useful_mix(best: Callable[[float], Policy], aversion: float) -> Policy:
+    """The same in a convex class: the best policy at a penalty of aversion x its own risk."""
+    from scipy.optimize import brentq
+
+    if not (highest := aversion * best(0).risk):
+        return best(0)
+    root = brentq(
+        lambda penalty: penalty - aversion * best(penalty).risk, 0, 2 * highest, rtol=1e-10
+    )
+    return best(root)
 
 
 def best_of(policies: Iterable[Policy], penalty: float) -> Policy:

@@ -1,8 +1,9 @@
-"""A table's content, and its forms in LaTeX, Markdown, CSV and plain text."""
+"""A table's content, and its forms in LaTeX, Markdown, HTML, CSV and plain text."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from html import escape
 
 from polece.files import csv_rows
 
@@ -136,8 +137,12 @@ def to_text(grid: Grid) -> str:
     widths[0] = max(len(row[0]) for row in rows)
 
     def line(cells: Sequence[str]) -> str:
-        rest = map(str.rjust, cells[1:], widths[1:]) if len(cells) == len(widths) else cells[1:]
-        return "  ".join([cells[0].ljust(widths[0]), *rest]).rstrip()
+        if len(cells) < len(widths):
+            return "  ".join([cells[0].ljust(widths[0]), *cells[1:]])
+        sides = [str.ljust] * grid.text_columns + [str.rjust] * len(widths)
+        return "  ".join(
+            pad(cell, width) for pad, cell, width in zip(sides, cells, widths, strict=False)
+        ).rstrip()
 
     lines = [line(grid.header)]
     for position, section in enumerate(grid.sections):
@@ -145,6 +150,44 @@ def to_text(grid: Grid) -> str:
         lines += [section.title] if section.title else []
         lines += [line(row.cells) for row in section.rows]
     return "\n".join(lines)
+
+
+def to_html(grid: Grid) -> str:
+    width = len(grid.header)
+
+    def line(cells: Sequence[str], tag: str) -> str:
+        found = []
+        for at, cell in enumerate(cells):
+            span = width - at if at == len(cells) - 1 else 1
+            kind = (
+                ' class="n"'
+                if at >= grid.text_columns and span == 1
+                else ' style="text-align:left"'
+            )
+            spanning = f' colspan="{span}"' * (span > 1)
+            found.append(f"<{tag}{kind}{spanning}>{_html_text(typeset(cell))}</{tag}>")
+        return f"<tr>{''.join(found)}</tr>"
+
+    lines = [
+        '<div class="scroll"><table>',
+        f"<caption>{_html_text(grid.caption)}</caption>" * bool(grid.caption),
+    ]
+    lines.append(f"<thead>{line(grid.header, 'th')}</thead>")
+    for section in (each for each in grid.sections if each.rows):
+        title = f'<tr><th class="panel" colspan="{width}">{_html_text(section.title)}</th></tr>'
+        lines += [
+            "<tbody>",
+            title * bool(section.title),
+            *(line(row.cells, "td") for row in section.rows),
+            "</tbody>",
+        ]
+    lines += ["</table></div>", *(f'<p class="note">{_html_text(note)}</p>' for note in grid.notes)]
+    return "\n".join(filter(None, lines))
+
+
+def _html_text(text: str) -> str:
+    """A notebook would take the text between two dollar signs for mathematics."""
+    return escape(text, quote=False).replace("$", "<span>$</span>")
 
 
 def formats(grid: Grid, label: str = "") -> dict[str, str]:

@@ -8,7 +8,13 @@ from polece.classes.kinds import kind_of
 from polece.classes.protocol import Kind
 from polece.files import Columns, Json
 
-RULES = {"ewm": "EWM", "polece": "PoLeCe", "risk_aware": "Risk-aware", "control": "Control"}
+RULES = {
+    "ewm": "EWM",
+    "polece": "PoLeCe",
+    "risk_aware": "Risk-aware",
+    "expected_utility": "Expected utility",
+    "control": "Control",
+}
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
-"""What a terminal shows: a short table, the guarantee, what was read, and the warnings."""
+"""What a terminal or notebook shows: a table, the guarantee, what was read, and warnings."""
 
+from dataclasses import replace
 from decimal import Decimal
 from textwrap import fill, shorten
 
 from polece.errors import counted, listing
-from polece.exhibits.grid import Grid, Section, to_text
+from polece.exhibits.grid import Grid, Section, to_html, to_text
 from polece.exhibits.panel import Panel
+from polece.exhibits.rivals import comparison_table
 from polece.exhibits.tables import policy_rows, value_rows
 from polece.files import Json
 
@@ -56,12 +58,32 @@ def what_was_read(found: Json) -> list[str]:
     return [f"Used {rows}. Read {listing(columns, 20)}.{ignored}"]
 
 
-def summary(panel: Panel) -> str:
-    names = list(panel.choices)
+def _parts(panel: Panel) -> tuple[Grid, list[str]]:
+    names, found = list(panel.choices), panel.selection
     sections = [Section("", value_rows(panel, names)), Section("", policy_rows(panel, names))]
-    warnings = [f"Warning: {warning}" for warning in panel.selection["warnings"]]
-    prose = (
-        fill(text, 100, break_long_words=False, break_on_hyphens=False)
-        for text in (guarantee(panel), *what_was_read(panel.selection), *warnings)
-    )
-    return "\n\n".join([to_text(Grid("", ["", *names], sections)), *prose])
+    prose = [guarantee(panel)]
+    if (implied := found.get("implied_penalty")) is not None:
+        prose.append(
+            f"Expected utility, at a risk aversion of {found['risk_aversion']:g}, chooses as a "
+            f"penalty of k = {implied:.3g} does."
+        )
+    warnings = [f"Warning: {warning}" for warning in found["warnings"]]
+    return Grid("", ["", *names], sections), [*prose, *what_was_read(found), *warnings]
+
+
+def _filled(text: str) -> str:
+    return fill(text, 100, break_long_words=False, break_on_hyphens=False)
+
+
+def summary(panel: Panel) -> str:
+    table, prose = _parts(panel)
+    blocks = [to_text(table), *map(_filled, prose)]
+    if "comparison" in panel.selection:
+        rivals = comparison_table(panel)
+        blocks += [to_text(rivals), "\n".join(map(_filled, rivals.notes))]
+    return "\n\n".join(blocks)
+
+
+def summary_html(panel: Panel) -> str:
+    table, prose = _parts(panel)
+    return to_html(replace(table, notes=prose))

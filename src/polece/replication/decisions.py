@@ -19,10 +19,17 @@ def critical_record(problem: Problem, settings: Settings) -> Json:
     }
 
 
-def load_decision(estimates: Path, critical: Path, penalty: float | None = None) -> Decision:
+def load_decision(
+    estimates: Path,
+    critical: Path,
+    penalty: float | None = None,
+    risk_aversion: float | None = None,
+) -> Decision:
     record = files.read_json(critical)
     settings = Settings(**record.pop("settings"))
-    return Decision(load_problem(estimates), settings, CriticalValue(**record), penalty)
+    return Decision(
+        load_problem(estimates), settings, CriticalValue(**record), penalty, risk_aversion
+    )
 
 
 def selection_record(study: Study, decision: Decision, source: str) -> Json:
@@ -32,7 +39,9 @@ def selection_record(study: Study, decision: Decision, source: str) -> Json:
     }
     record = decision.selection() | {"source": source, "benchmarks": benchmarks}
     if valid := decision.problem.valid:
-        record["valid"] = Decision.of(valid, decision.settings, decision.penalty).selection()
+        record["valid"] = Decision.of(
+            valid, decision.settings, decision.penalty, decision.risk_aversion
+        ).selection()
     return record
 
 

@@ -43,6 +43,10 @@ def by_study(path: Path) -> dict[str, list[Json]]:
     return studies
 
 
+def by_title(path: Path) -> dict[str, list[Json]]:
+    return {named_study(name).spec["title"]: rows for name, rows in by_study(path).items()}
+
+
 def load_robustness(path: Path) -> Grid:
     studies = {name: rows for name, rows in by_study(path).items() if name in study_files()}
     return robustness_table(studies, {name: load_panel(name) for name in studies})

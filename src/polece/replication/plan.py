@@ -66,6 +66,14 @@ class Plan:
         return [name for name, item in self.exhibits.items() if item.get("shows") == "simulations"]
 
     @property
+    def simulated(self) -> list[str]:
+        return list(
+            dict.fromkeys(
+                name for each in self.simulation_tables for name in self.exhibits[each]["studies"]
+            )
+        )
+
+    @property
     def targets(self) -> dict[str, list[str]]:
         return {name: [name] for name in self.studies} | dict(self.config["groups"])
 

@@ -17,7 +17,7 @@ from polece.replication.dependencies import PACKAGE, library_files
 
 RECEIPTS = Path("results/provenance")
 STAMPS = Path(".snakemake/jobs")
-CHECKS = "results/coverage.csv", "results/robustness.csv"
+CHECKS = "results/coverage.csv", "results/robustness.csv", "results/comparison.csv"
 _SHOW_CHECKS = "report", "manifest"  # steps that take in the checks that happen to have been run
 
 
@@ -96,7 +96,8 @@ def changes(receipt: Json) -> dict[str, str | None]:
 def stamp(step: str, *wildcards: str) -> Path:
     """An input for the job that changes when it is stale, which is how Snakemake is told."""
     job = Path(step, "-".join(wildcards) or "all")
-    path, receipt = STAMPS / job, RECEIPTS / f"{job}.json"
+    # Snakemake lists a folder just once, and would miss a stamp made later in a shared one.
+    path, receipt = STAMPS / job / "stamp", RECEIPTS / f"{job}.json"
     changed = changes(files.read_json(receipt)) if receipt.exists() else {"receipt": None}
     if changed or not path.exists():
         # Each spell of staleness must differ from the one that the last run answered.

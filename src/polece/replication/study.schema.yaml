@@ -142,6 +142,7 @@ properties:
       groups: { type: string }
       budgets: { type: object, additionalProperties: { type: [number, array] } }
   penalty: { type: number, minimum: 0 }
+  risk_aversion: { type: number, minimum: 0 }
   benchmarks: *labels
   simulation_draws: { type: integer, minimum: 100 }
   display:

@@ -37,7 +37,7 @@ def run(arguments: list[str]) -> None:
     for flag in ("--reads", "--writes"):
         parser.add_argument(flag, nargs="*")
     job = parser.parse_args(arguments[:split])
-    name = job.stamp.relative_to(provenance.STAMPS)
+    name = job.stamp.parent.relative_to(provenance.STAMPS)
     main = import_module(f"polece.steps.{name.parts[0]}").main
     reads = [path for path in job.reads if Path(path) != job.stamp]
     try:

@@ -11,7 +11,7 @@ from polece.replication.study import load_study
 
 def main(study: Path, estimates: Path, critical: Path, selection: Path, policies: Path) -> None:
     spec = load_study(study)
-    decision = load_decision(estimates, critical, spec.spec.get("penalty"))
+    decision = load_decision(estimates, critical, *map(spec.spec.get, ("penalty", "risk_aversion")))
     record = selection_record(spec, decision, read_record(estimates)["source"])
     if edited := Ledger.read().edited([estimates, critical]):
         record |= {"altered": edited, "warnings": [altered_in_words(edited), *record["warnings"]]}

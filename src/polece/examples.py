@@ -1,0 +1,70 @@
+"""Example data. All of it is SIMULATED: no real pupil, household or program is in it."""
+
+import numpy as np
+import pandas as pd
+
+from polece.errors import not_found
+
+SCHOOLS = {"Control": 24, "Textbooks": 24, "Tutoring": 20, "Tablets": 4}
+# Each arm's effect on pupils with a low and a high pretest.
+EFFECTS = {"Control": (0, 0), "Textbooks": (2, 4), "Tutoring": (6, 3), "Tablets": (3, 3)}
+
+
+def _trial(random: np.random.Generator) -> pd.DataFrame:
+    schools = [arm for arm, count in SCHOOLS.items() for _ in range(count)]
+    school = np.repeat(np.arange(len(schools)), 10)
+    arm = np.array(schools)[school]
+    pretest = random.normal(50, 10, len(school))
+    effect = [EFFECTS[own][int(score >= 50)] for own, score in zip(arm, pretest, strict=True)]
+    noise = random.normal(0, 3, len(schools))[school] + random.normal(0, 6, len(school))
+    return pd.DataFrame(
+        {
+            "school": school + 1,
+            "arm": arm,
+            "level": np.where(pretest >= 50, "high", "low"),
+            "pretest": pretest.round(1),
+            "score": (20 + 0.6 * pretest + effect + noise).round(1),
+        }
+    )
+
+
+def _programs(random: np.random.Generator) -> pd.DataFrame:
+    errors = np.array([0.08, 0.15, 0.9, 0.2, 0.45, 0.05])
+    returns = random.normal([1.2, 1.4, 1.5, 1.3, 1.0, 0.8], errors)
+    return pd.DataFrame(
+        {
+            "program": ["Vaccines", "Bed nets", "Clinics", "Preschool", "Grants", "Meals"],
+            "sector": ["health"] * 3 + ["education"] * 3,
+            "return": returns.round(2),
+            "se": errors,
+        }
+    )
+
+
+def _outreach(random: np.random.Generator) -> pd.DataFrame:
+    """A visit helps those over 60, a letter helps the others in towns, and income is irrelevant."""
+    rows = 4_000
+    age, area = random.integers(20, 85, rows), random.choice(["Rural", "Town"], rows)
+    arm = random.choice(["Nothing", "Letter", "Visit"], rows)
+    effect = 50 * (arm == "Visit") * (age > 60) + 25 * (arm == "Letter") * (area == "Town") * (
+        age <= 60
+    )
+    return pd.DataFrame(
+        {
+            "age": age,
+            "area": area,
+            "income": random.lognormal(10, 0.5, rows).round(-2).astype(int),
+            "arm": arm,
+            "savings": random.normal(100 + effect, 40).round().astype(int),
+        }
+    )
+
+
+EXAMPLES = {"trial": _trial, "programs": _programs, "outreach": _outreach}
+
+
+def example(name: str = "trial") -> pd.DataFrame:
+    """A simulated table: `trial` (schools), `programs` (estimates) or `outreach` (targeting)."""
+    if (short := str(name).removeprefix("simulated_")) not in EXAMPLES:
+        raise not_found("example", name, EXAMPLES, "polece")
+    return EXAMPLES[short](np.random.default_rng(1))
