@@ -58,7 +58,7 @@ def test_estimates_and_selections_open(study):
 
 
 def test_study_files_run_from_their_archives(project):
-    snakemake(project, *STUDIES)
+    snakemake(project, *(f"results/{study}/table.tex" for study in STUDIES))
     for study in STUDIES:
         assert_same_choices(read_json(project / "results" / study / "selection.json"), study)
 

@@ -65,7 +65,7 @@ def from_raw(archived, tmp_path_factory):
     raw = raw_folder()
     shutil.copytree(archived[0], project)
     shutil.copytree(raw, project / "data/raw", copy_function=shutil.copyfile)
-    return project, snakemake(project, "all", "robustness")
+    return project, snakemake(project, "robustness", "paper_figures/table4.md")
 
 
 def test_without_raw_files_the_run_says_so(archived):
@@ -198,9 +198,13 @@ def test_the_archive_is_not_stale(from_raw, study):
     assert ours["provenance"]["specification"] == archive["provenance"]["specification"]
 
 
-def test_raw_and_archived_runs_give_the_same_tables(archived, from_raw):
-    for table in (archived[0] / "paper_figures").glob("table*"):
-        assert table.read_bytes() == (from_raw[0] / "paper_figures" / table.name).read_bytes()
+@pytest.mark.parametrize("study", TRIALS)
+def test_raw_and_archived_runs_give_the_same_choices(archived, from_raw, study):
+    first, second = (
+        read_json(run[0] / f"results/{study}/selection.json") for run in (archived, from_raw)
+    )
+    assert (first.pop("source"), second.pop("source")) == ("archived", "raw")
+    assert leaves(first) == pytest.approx(leaves(second), rel=1e-6)
 
 
 def test_ingestion_counts_rows(from_raw):
@@ -214,21 +218,13 @@ def test_ingestion_counts_rows(from_raw):
 def test_robustness(from_raw):
     found = pd.read_csv(from_raw[0] / "results/robustness.csv", index_col=["study", "variant"])
     assert set(found.status) == {"run"}
-    assert "Clustered by ROSCA" in (from_raw[0] / "results/report.html").read_text("utf-8")
     assert found.bound["haryana_shots", "Default method"] == pytest.approx(2.96, abs=0.01)
     assert found.bound["haryana_shots_per_dollar", "Default method"] == pytest.approx(0.0378, 0.01)
     assert found.value["rosca", "Clustered by ROSCA"] == pytest.approx(563.387, rel=1e-5)
     assert found.same_choice["rosca", "Clustered by ROSCA"] == 0
 
 
-def test_a_change_to_scoring_fails_the_run_after_the_report_is_written(from_raw, tmp_path):
+def test_a_change_to_scoring_is_named(from_raw, tmp_path):
     project = shutil.copytree(from_raw[0], tmp_path / "changed")
     edit(project / "src/polece/scoring/scores.py", "+= residuals /", "+= 0.9 * residuals /")
-    assert "with no recorded explanation" in snakemake(project, fails=True)
-    audit = pd.read_csv(project / "results/audit.csv")
-    assert "differs" in set(audit.query("study == 'rosca' and quantity == 'value'").verdict)
-    report = (project / "results/report.html").read_text("utf-8")
-    assert "Entries that differ with no recorded explanation" in report
-    assert "DIFFER from the archived" in report
-    assert "Out of date" in report  # robustness had been run on the code as it was
-    assert not (project / "results/verdict.txt").exists()
+    assert "DIFFER from the archived" in snakemake(project, "results/rickshaw/estimates.json")

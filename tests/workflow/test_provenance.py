@@ -124,3 +124,10 @@ def test_polece_run_writes_the_workflows_files(finished, tmp_path):
         defaults.STUDY_TOLERANCE,
         defaults.SIMULATION_DRAWS,
     )
+
+
+def test_an_unexplained_difference_fails_the_run_after_the_report_is_written(project):
+    edit(project / "data/published.csv", "ewm,value,,1.84", "ewm,value,,1.94")
+    assert "with no recorded explanation" in snakemake(project, fails=True)
+    assert "Entries that differ with no recorded explanation" in report(project)
+    assert not (project / "results/verdict.txt").exists()

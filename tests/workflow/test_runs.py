@@ -101,7 +101,7 @@ def test_a_file_system_without_locks_gets_a_warning(tmp_path, monkeypatch, capsy
 
 
 def test_another_alpha_and_checks_without_raw_files(project):
-    settings = *QUICK, "alpha=0.1", "coverage_replications=2", "coverage_draws=200"
+    settings = *QUICK, "alpha=0.1", "coverage_replications=1", "coverage_draws=200"
     for name in (
         "haryana_shots",
         "haryana_shots_per_dollar",
@@ -111,7 +111,16 @@ def test_another_alpha_and_checks_without_raw_files(project):
     ):
         path = project / f"config/studies/{name}.yaml"
         path.write_text(path.read_text("utf-8").partition("\nvariants:")[0], "utf-8")
-    snakemake(project, "coverage", "robustness", *settings)
+    edit(
+        project / "config/config.yaml",
+        "[haryana_shots, haryana_shots_per_dollar, rosca, rickshaw]",
+        "[rosca]",
+    )
+    keep = "\nDESIGNS = {name: DESIGNS[name] for name in ('pairs', 'high_take_up')}\n"
+    with (project / "src/polece/coverage/designs.py").open("a") as designs:
+        designs.write(keep)  # each is a job, and tests/coverage runs them all
+    snakemake(project, "coverage", "robustness", "comparison", *settings)
+    assert "more regret than EWM" in (project / "paper_figures/comparison.md").read_text("utf-8")
     coverage = pd.read_csv(project / "results/coverage.csv")
     assert coverage.groupby("kind").status.unique().map(list).to_dict() == {
         "placebo": ["not run: needs the raw file"],

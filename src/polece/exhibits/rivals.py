@@ -62,9 +62,8 @@ def _losses(studies: Mapping[str, Sequence[Json]]) -> str:
             "empirical_bayes": "more regret than empirical Bayes",
         }
         if lost:
-            sentences.append(
-                f"{claim.get(method, f'a lower bound than the {method} one')} in {' and '.join(lost)}"
-            )
+            loss = claim.get(method, f"a lower bound than the {method} one")
+            sentences.append(f"{loss} in {' and '.join(lost)}")
     return (
         f"Where PoLeCe loses: it has {'; '.join(sentences)}."
         if sentences

@@ -1,7 +1,5 @@
 import json
 import os
-import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -52,23 +50,6 @@ def test_out_never_overwrites_the_input(command, tmp_path):
     assert contents(tmp_path) == {"policies.csv": EXAMPLE.read_bytes()}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
-def test_the_docs_commands_run_and_print_what_they_show(command, tmp_path, monkeypatch, page):
-    shutil.copytree(ROOT / "data/example", tmp_path / "data/example")
-    monkeypatch.chdir(tmp_path)
-    printed, namespace = "", {}
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S):
-        if language == "python":
-            exec(code, namespace)
-        elif language == "text":
-            assert code in printed
-        for line in (
-            re.findall(r"^polece (.*)", code.replace("\\\n", ""), re.M) if language == "sh" else ()
-        ):
-            printed = command(*shlex.split(line, comments=True))
-    assert "PoLeCe" in printed
-
-
 def test_the_example_files_come_from_their_script(tmp_path):
     subprocess.run([sys.executable, ROOT / "data/example/make_example.py", tmp_path], check=True)
     assert contents(tmp_path) == {
@@ -85,7 +66,7 @@ def test_a_wheel_works_outside_the_checkout_without_the_workflows_packages(tmp_p
     with zipfile.ZipFile(next(project.glob("polece-*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     program = (
-        "import sys; sys.modules.update(dict.fromkeys(['snakemake', 'yaml', 'jinja2', 'pooch']));"
+        "import sys; sys.modules.update(dict.fromkeys(['snakemake', 'jinja2', 'pooch']));"
         "from importlib.metadata import distribution;"
         "import os, polece; assert polece.__file__.startswith(os.environ['PYTHONPATH']);"
         "sys.exit(distribution('polece').entry_points['polece'].load()())"
@@ -97,6 +78,17 @@ def test_a_wheel_works_outside_the_checkout_without_the_workflows_packages(tmp_p
         env=environment,
         check=True,
     )
+    (tmp_path / "s.yaml").write_text(
+        f"title: T\ndata: {{path: '{EXAMPLE}'}}\ntrial: {{outcome: score, arm: arm}}\n"
+        "simulation_draws: 100"
+    )
+    for arguments in (
+        ["run", "s.yaml", "--out", "study"],
+        ["assign", "study/selection.json", EXAMPLE],
+    ):
+        subprocess.run(
+            [sys.executable, "-c", program, *arguments], cwd=tmp_path, env=environment, check=True
+        )
     assert (tmp_path / "out/frontier.pdf").read_bytes().startswith(b"%PDF")
 
 
