@@ -52,6 +52,10 @@ def leaves(item):
     return [item] if inner is None else [leaf for each in inner for leaf in leaves(each)]
 
 
+def near(item, **tolerance):
+    return [pytest.approx(x, **tolerance) if isinstance(x, float) else x for x in leaves(item)]
+
+
 @pytest.fixture(scope="module")
 def archived(tmp_path_factory):
     project = copy_project(tmp_path_factory.mktemp("archived") / "a project")
@@ -194,7 +198,7 @@ def test_the_archive_is_not_stale(from_raw, study):
         for path in (f"results/{study}/estimates.json", f"data/archive/{study}.json")
     )
     assert ours["archive_difference"] <= AGREEMENT, "run `snakemake archive`"
-    assert leaves(ours["problem"]) == pytest.approx(leaves(archive["problem"]), rel=1e-5, abs=1e-8)
+    assert leaves(ours["problem"]) == near(archive["problem"], rel=1e-5, abs=1e-8)
     assert ours["provenance"]["specification"] == archive["provenance"]["specification"]
 
 
@@ -204,7 +208,7 @@ def test_raw_and_archived_runs_give_the_same_choices(archived, from_raw, study):
         read_json(run[0] / f"results/{study}/selection.json") for run in (archived, from_raw)
     )
     assert (first.pop("source"), second.pop("source")) == ("archived", "raw")
-    assert leaves(first) == pytest.approx(leaves(second), rel=1e-6)
+    assert leaves(first) == near(second, rel=1e-6)
 
 
 def test_ingestion_counts_rows(from_raw):
