@@ -64,6 +64,7 @@ def copy_project(destination):
 
 def start_snakemake(project, *arguments, raw=None):
     environment = os.environ | {"POLECE_RAW_DIR": str(raw or project / "data/raw")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or every job compiles the library again
     return subprocess.Popen(
         [sys.executable, "-m", "snakemake", "--cores", "2", *arguments],
         cwd=project,

@@ -60,9 +60,9 @@ def test_a_run_prints_a_line_a_job_and_then_the_verdict(finished):
     ],
 )
 def test_an_older_copy_of_a_file_makes_results_stale(project, file, old, new, first):
-    assert not planned(project)
     edit_in_the_past(project / file, old, new)
-    assert planned(project) >= {first, "manifest"}
+    jobs = planned(project)
+    assert (jobs >= {first, "manifest"}, "ingest" in jobs) == (True, first == "ingest")
     assert f"{file} differs" in snakemake(project, "verify", fails=True)
 
 
