@@ -85,10 +85,19 @@ CASES = {
     for kind, options in CLASSES.items()
     for name, scenario in SCENARIOS.items()
 }
+# What a tree is worth beside sample splitting turns on the signal, and on a riskless fallback.
+CASES["tree_heterogeneity_strong"] = (
+    CLASSES["tree"],
+    Scenario("Gains of 0.5 or -0.5, by age and income", 2 * _VARIED, Generator.normal, _GAIN),
+)
+CASES["tree_heterogeneity_in_levels"] = (
+    CLASSES["tree"],
+    Scenario("Effects of 0.25 or -0.25, by age and income; levels", _VARIED, Generator.normal, {}),
+)
 
 
 def replicate_targeting(case: str, numbers: range, settings: Settings) -> Iterator[Json]:
-    """Only the chosen rules can be checked. Trees are also set beside sample splitting."""
+    """Only the choice can be checked. Trees that have effects to find meet sample splitting."""
     options, scenario = CASES[case]
     sign = -1 if scenario.options.get("minimize") else 1
     for number in numbers:
@@ -99,7 +108,7 @@ def replicate_targeting(case: str, numbers: range, settings: Settings) -> Iterat
             | scenario.options
             | {"outcome": "y", "arm": "arm", "alpha": settings.alpha, "seed": seed}
         )
-        for method in ["default", *["splitting"] * ("tree" in options)]:
+        for method in ["default", *["splitting"] * case.startswith("tree_heterogeneity")]:
             row: Json = {"case": case, "replication": number, "method": method}
             try:
                 selection = _selection(method, data, given, settings.draws)

@@ -51,18 +51,22 @@ def _distribution(records: Sequence[Json]) -> Section:
 
 
 def _beside_splitting(records: Sequence[Json]) -> Iterator[str]:
-    found = {each["method"]: each for each in records if each["case"] == "tree_heterogeneity"}
-    if all(found.get(method, {}).get("mean_bound") for method in ("default", "splitting")):
-        ours, theirs = (
-            " and ".join(
-                f"{float(found[method][key]):.3f}" for key in ("mean_true_value", "mean_bound")
-            )
-            for method in ("default", "splitting")
+    def worth(record: Json) -> str:
+        return " and ".join(
+            f"{float(record[f'mean_{key}']):.3f}" for key in ("true_value", "bound")
         )
+
+    found = {(each["case"], each["method"]): each for each in records if each.get("mean_bound")}
+    pairs = [
+        f"{case}, {worth(found[case, 'default'])} against {worth(record)}"
+        for (case, method), record in found.items()
+        if method == "splitting" and (case, "default") in found
+    ]
+    if pairs:
         yield (
-            " For trees, unlisted cell rules and lotteries just the choice is checked. With real "
-            f"heterogeneity, the chosen tree's mean true value and mean bound were {ours}; by "
-            f"choosing on half of the sample and testing on the rest, {theirs}."
+            "For trees, unlisted cell rules and lotteries just the choice is checked. The chosen "
+            "tree's mean true value and mean bound, against those from choosing on half of the "
+            f"sample and testing on the rest: {'; '.join(pairs)}."
         )
 
 
@@ -85,9 +89,10 @@ def coverage_table(records: Sequence[Json]) -> Grid:
         f"nominal rate the Monte Carlo error is {100 * sqrt(alpha * (1 - alpha) / runs):.1f}."
     )
     sections += [_distribution(random)] if random else []
-    note += "".join(_beside_splitting(records))
     caption = f"Coverage of nominal {100 * (1 - alpha):.10g}% bounds"
-    return Grid(caption, ["", "Runs", *_RATES], lettered(sections), [note])
+    return Grid(
+        caption, ["", "Runs", *_RATES], lettered(sections), [note, *_beside_splitting(records)]
+    )
 
 
 def _changes(panel: Panel, policy: str, main: str) -> str:
