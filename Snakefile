@@ -5,7 +5,7 @@ import sys
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.13")
 if not os.path.isfile("src/polece/steps/__main__.py"):
     sys.exit(f"polece: error: run from {workflow.basedir}, or add --directory {workflow.basedir}")
 

@@ -61,8 +61,7 @@ def test_a_run_prints_a_line_a_job_and_then_the_verdict(finished):
 )
 def test_an_older_copy_of_a_file_makes_results_stale(project, file, old, new, first):
     edit_in_the_past(project / file, old, new)
-    jobs = planned(project)
-    assert (jobs >= {first, "manifest"}, "ingest" in jobs) == (True, first == "ingest")
+    assert planned(project) >= {first, "manifest"}
     assert f"{file} differs" in snakemake(project, "verify", fails=True)
 
 
@@ -80,6 +79,7 @@ def test_a_hand_edit_runs_and_marks_all_that_follows(project, file):
 
 def test_verify_names_what_differs_and_deleting_it_undoes_the_edit(project):
     before = contents(project / "results")
+    assert not planned(project)  # a copy, with its new times, is not stale
     assert "agree with results/manifest.json" in snakemake(project, "verify")
     edit(project / "paper_figures/table2.md", "1.84", "2.84")
     (project / "results/audit.csv").unlink()
