@@ -54,6 +54,18 @@ def test_validation_estimates_the_rules_value_with_no_search(options):
     assert found.value != result.polece.value
 
 
+def test_a_fresh_trial_needs_only_the_arms_that_the_rule_gives():
+    result = trial(by="site", control="b", cost=pd.Series({"b": 1, "c": 0.1}))
+    assert set(result.polece.policy.values()) == {"a", "c"}
+    found = result.validate(FRESH[FRESH.arm != "b"])
+    free = trial(by="site").validate(FRESH[FRESH.arm != "b"])
+    assert free.value - found.value == pytest.approx(
+        0.1 * (1 - FRESH.cell[FRESH.arm != "b"]).mean()
+    )
+    with pytest.raises(polece.InputError, match="gives 'c', which no fresh row"):
+        result.validate(FRESH[FRESH.arm != "c"])
+
+
 @pytest.mark.parametrize("options", CLASSES)
 def test_the_command_keeps_every_row_and_column(command, tmp_path, options):
     (selection := tmp_path / "selection.json").write_text(json.dumps(trial(**options).to_dict()))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import pyarrow
 
@@ -166,7 +167,7 @@ def trial(
         numeric,
         fill_covariates,
         tree,
-        scores,
+        _by_arm(scores, "scores"),
     )
     if folds is None:
         folds = 1 if learner is None and isinstance(propensity, str) else 5
@@ -178,8 +179,8 @@ def trial(
         keep_unsupported,
         small_sample,
         plain,
-        cost,
-        capacity,
+        _by_arm(cost, "cost"),
+        _by_arm(capacity, "capacity"),
         depth,
         bins,
         min_leaf,
@@ -188,6 +189,15 @@ def trial(
     return result_of(
         Decision.of(problem, settings, penalty, risk_aversion), Analysis(roles, estimator, goal)
     )
+
+
+def _by_arm(given: object, what: str) -> dict[Any, Any] | None:
+    """A Series counts as a mapping."""
+    if given is None:
+        return None
+    if not hasattr(given, "items"):
+        raise InputError(f"{what} must be a mapping from arms, not {given!r}")
+    return dict(given.items())
 
 
 def _sample(data: Data | File, roles: Roles) -> Sample:

@@ -1,6 +1,6 @@
 """A chosen rule applied to new rows: who gets what, and how well it does in a fresh trial."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from math import nan
 
 import numpy as np
@@ -13,6 +13,7 @@ from polece.decision import Choice
 from polece.errors import InputError, counted, listing
 from polece.estimation import Goal, estimate_alone
 from polece.files import Json
+from polece.inputs.features import TreeShape
 from polece.inputs.labels import Labels, clean
 from polece.inputs.roles import Roles, as_names
 from polece.inputs.table import Table
@@ -96,12 +97,25 @@ def _merged(groups: Groups) -> Groups:
     return replace(groups, group=Labels(codes, names), chances=alike)
 
 
-def _estimated(groups: Groups, analysis: Analysis, table: Table) -> tuple[Problem, Floats]:
+def _estimated(
+    groups: Groups, costs: Json, analysis: Analysis, table: Table
+) -> tuple[Problem, Floats]:
     """The fresh trial, and the rule's weights on its estimates."""
     names = tuple(map(clean, groups.group.names))
     table = table.with_columns({_GROUP: Labels(groups.group.codes, names).categorical()})
     sample = read_sample(table, _by_group(analysis.roles))
-    problem = estimate_alone(sample, analysis.estimator, replace(analysis.goal, capacity=None))
+    given = {arm for chances in groups.chances for arm in chances if chances[arm]}
+    if absent := sorted(given - set(sample.arms)):
+        raise InputError(f"the rule gives {listing(map(repr, absent))}, which no fresh row got")
+    # The fresh trial need not have the arms that the rule passes over.
+    goal = replace(
+        analysis.goal,
+        control=analysis.goal.control if analysis.goal.gain else None,
+        cost={arm: cost for arm, cost in costs.items() if arm in sample.arms},
+        capacity=None,
+        **asdict(TreeShape()),
+    )
+    problem = estimate_alone(sample, analysis.estimator, goal)
     weights: Floats = np.zeros(problem.usable.shape)
     for row, cell in zip(weights, problem.cells, strict=True):
         for arm, chance in groups.chances[names.index(cell.partition("=")[2])].items():
@@ -114,11 +128,11 @@ def _estimated(groups: Groups, analysis: Analysis, table: Table) -> tuple[Proble
 
 def validated(selection: Json, analysis: Analysis, table: Table) -> tuple[Choice, list[str]]:
     """The rule's groups become the fresh trial's cells. With one policy there is no search."""
-    found = assigned(selection, table)
+    found, costs = assigned(selection, table), selection.get("cost", {})
     try:
-        problem, weights = _estimated(found.groups, analysis, table)
+        problem, weights = _estimated(found.groups, costs, analysis, table)
     except InputError:  # a small group lacks an arm
-        problem, weights = _estimated(_merged(found.groups), analysis, table)
+        problem, weights = _estimated(_merged(found.groups), costs, analysis, table)
     critical = independent_menu(1, selection["alpha"]).value
     risk = problem.widened(selection["alpha"]).risk(weights)
     if problem.guarantee and not found.groups.lottery:

@@ -66,6 +66,8 @@ def estimate_alone(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
     if costs.any():
         trial = replace(trial, costs=-costs if goal.minimize else costs)
     shape = TreeShape(goal.depth, goal.bins, goal.min_leaf)
+    if shape != TreeShape() and not sample.features:
+        raise InputError("depth, bins and min_leaf shape a tree; name its columns with --tree")
     bins = (
         binned(sample.features, sample.rows, shape)
         if sample.features and sample.rows is not None

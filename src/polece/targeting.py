@@ -23,8 +23,6 @@ from polece.scoring.trial import Estimator
 def _by_arm(
     given: Mapping[Any, float] | None, arms: Sequence[str], what: str, default: float
 ) -> Floats:
-    if not isinstance(given or {}, Mapping):
-        raise InputError(f"{what} must map arms to numbers, not be {given!r}")
     found = np.full(len(arms), default, dtype=float)
     for arm, amount in (given or {}).items():
         if (number := as_floats(amount, what)).ndim or not np.isfinite(number):

@@ -108,6 +108,7 @@ def test_a_lotterys_critical_value_is_that_of_the_papers_algorithm(options):
         (dict.fromkeys("abc", 0.3), "infeasible capacity"),
         ({"a": 30}, "share of people"),
         ({"d": 1}, "no arm 'd'"),
+        (np.full(3, 0.5), "must be a mapping"),
     ],
 )
 def test_a_faulty_capacity_is_named(capacity, cause):

@@ -152,3 +152,8 @@ def test_the_tree_is_printed_and_drawn_with_its_leaves_sizes(tmp_path):
 def test_what_cannot_be_done_is_named(options, cause):
     with pytest.raises(polece.PoleceError, match=cause):
         polece.trial(simulated_trial(), tree="x", **QUICK, **options)
+
+
+def test_a_trees_shape_without_a_tree_is_an_error():
+    with pytest.raises(polece.InputError, match="name its columns with --tree"):
+        polece.trial(simulated_trial(), outcome="y", arm="arm", by="cell", depth=1)

@@ -20,6 +20,13 @@ def _method_rows(axes: Axes) -> None:
     axes.tick_params(axis="y", length=0)
 
 
+def _choice(found: Json, method: str) -> str:
+    """The rows are not all about one policy. A cell rule is too long to spell out."""
+    if isinstance(policy := found[method]["policy"], str):
+        return f"({policy if len(policy) <= 30 else policy[:29] + '…'})"
+    return "(EWM's rule)" if policy == found["naive"]["policy"] else "(its own rule)"
+
+
 def comparison_figure(panel: Panel) -> Figure:
     """The conditional interval can be vast, so the others set the scale."""
     found = panel.selection["comparison"]
@@ -30,7 +37,7 @@ def comparison_figure(panel: Panel) -> Figure:
     pad = 0.15 * (np.nanmax(others) - np.nanmin(others)) or 1
     left, right = np.nanmin(others) - pad, np.nanmax(others) + pad
     with styled():
-        figure = Figure(figsize=(6.5, 2.9), layout="constrained")
+        figure = Figure(figsize=(6.5, 3.5), layout="constrained")
         axes = figure.subplots()
         for at, ((estimate, lower, upper), colour) in enumerate(zip(rows, _COLOURS, strict=True)):
             if not (np.isnan(lower) and np.isnan(upper)):
@@ -41,6 +48,8 @@ def comparison_figure(panel: Panel) -> Figure:
                     axes.plot(end, at, marker=mark, color=colour, markersize=6, clip_on=False)
             axes.plot(estimate, at, "o", color=colour, markersize=5)
         _method_rows(axes)
+        axes.set_yticklabels([f"{METHODS[each][0]}\n{_choice(found, each)}" for each in METHODS])
+        axes.tick_params(axis="y", pad=7)
         axes.set_xlim(left, right)
         axes.set_xlabel(f"Estimate and {panel.level} interval; an arrow means that it goes on")
         axes.set_title(panel.heading)

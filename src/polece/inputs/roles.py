@@ -47,7 +47,7 @@ class Roles:
 
     def __post_init__(self) -> None:
         modelled = self.outcome, self.arm, self.covariates, self.strata, self.known_propensity
-        if self.scores and (not isinstance(self.scores, Mapping) or any(modelled)):
+        if self.scores and any(modelled):
             raise InputError(
                 "scores map each arm to a column, and replace the outcome, the arm and their "
                 "models: covariates, strata and propensities"
