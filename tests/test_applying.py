@@ -86,6 +86,18 @@ def test_the_command_keeps_every_row_and_column(command, tmp_path, options):
     assert "overwrite" in command("assign", selection, file, "--out", file, fails=True)
 
 
+def test_a_selection_may_be_a_folder_or_utf_16_and_must_be_whole(command, tmp_path):
+    (file := tmp_path / "rows.csv").write_text("name,id\nAnn,1\n")
+    record = trial().to_dict()
+    (tmp_path / "selection.json").write_text(json.dumps(record), "utf-16")
+    assert (
+        command("assign", tmp_path, file)
+        == f"name,id,assigned_arm\nAnn,1,{trial().polece.policy}\n"
+    )
+    (tmp_path / "selection.json").write_text(json.dumps(record | {"rules": {}}))
+    assert "does not hold a whole rule" in command("assign", tmp_path, file, fails=True)
+
+
 def test_a_selection_of_the_first_release_is_applied(command, tmp_path):
     stored = ROOT / "tests/released/format1/results"
     (file := tmp_path / "rows.csv").write_text("needy,name\n1,Ann\n0,Bob\n")

@@ -55,7 +55,7 @@ def json_text(record: object) -> str:
 
 def read_json(path: Location) -> Json:
     try:
-        record: Json = json.loads(Path(path).read_text(encoding="utf-8"))
+        record: Json = json.loads(Path(path).read_bytes())  # UTF-16 too, as PowerShell saves it
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {error}") from error
     return record

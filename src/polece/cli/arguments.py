@@ -186,7 +186,7 @@ def parser() -> ArgumentParser:
     for each in (select, allocate, trial):
         _common(each)
     assign = command("assign", "give each row of a file its arm under a saved choice")
-    assign.add_argument("selection", metavar="SELECTION", help="a selection.json")
+    assign.add_argument("selection", metavar="SELECTION", help="a selection.json, or its folder")
     assign.add_argument("file", metavar="FILE", help="the rows")
     assign.add_argument("--out", metavar="FILE", help="write the CSV here, and do not print it")
     assign.add_argument(

@@ -26,12 +26,17 @@ def _as_written(table: Table, position: int) -> list[Any]:
 
 
 def run_assign(args: Namespace) -> str:
-    selection = files.read_json(Path(args.selection).expanduser())
+    if (saved := Path(args.selection).expanduser()).is_dir():
+        saved /= "selection.json"
+    selection = files.read_json(saved)
     if not (isinstance(selection, dict) and selection.get("format") == 1 and "rules" in selection):
         raise InputError(f"{args.selection} is not a selection.json of format 1")
     dialect = Dialect(args.decimal, args.encoding, args.sheet)
     table = read_table(args.file, [], dialect, everything=True)
-    found = assigned(selection, table)
+    try:
+        found = assigned(selection, table)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{saved} does not hold a whole rule: {error!r}") from error
     arms = found.drawn(args.seed)
     added: files.Columns = {"assigned_arm": arms}
     if found.groups.lottery:
@@ -54,7 +59,7 @@ def run_assign(args: Namespace) -> str:
         )
     if not args.out:
         return text
-    files.check_spared([out := Path(args.out).expanduser()], [args.file, args.selection])
+    files.check_spared([out := Path(args.out).expanduser()], [args.file, saved])
     files.write(out, text)
     counts = listing(
         f"{count:,} {arm or 'without an arm'}" for arm, count in Counter(arms).most_common()
