@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 
+import pytest
 from helpers import ROOT
 
 from polece.replication.dependencies import library_files
@@ -60,10 +61,16 @@ def test_a_rule_depends_on_just_the_code_that_it_uses():
     assert {"callouts.py", "polece.mplstyle"} <= figure - scoring
 
 
-def test_help_loads_no_numerical_library():
-    program = (
-        "import sys, polece.cli.main; polece.cli.main.parser(); sys.exit('numpy' in sys.modules)"
-    )
+@pytest.mark.parametrize(
+    ("start", "library"),
+    [
+        ("import polece.cli.main; polece.cli.main.parser()", "numpy"),
+        ("import polece.steps.select, polece.steps.table, polece.steps.figure", "pandas"),
+        ("import polece.api", "numba"),
+    ],
+)
+def test_a_slow_library_loads_only_where_it_is_needed(start, library):
+    program = f"{start}; import sys; sys.exit({library!r} in sys.modules)"
     assert (
         subprocess.run([sys.executable, "-c", program], cwd=ROOT / "src", check=False).returncode
         == 0

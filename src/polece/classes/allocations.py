@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polece.classes.protocol import Assignment, Groups, Kind, Shown
+from polece.classes.protocol import Assignment, Groups, Kind, NewRows, Shown
 from polece.core.allocations import Allocations
 from polece.core.critical import CriticalValue, Settings
 from polece.core.policies import Policy, most_useful_mix
 from polece.errors import InputError
 from polece.files import Columns, Json
-from polece.inputs.table import Table
 from polece.problem import Problem
 
 MAX_LISTED = 30  # programs; a longer list shows just those that some rule funds
@@ -105,7 +104,7 @@ def _rows(panel: Shown, names: Sequence[str]) -> list[list[str]]:
     ]
 
 
-def _groups(selection: Json, choice: Json, table: Table) -> Groups:
+def _groups(selection: Json, choice: Json, table: NewRows) -> Groups:
     raise InputError("an allocation splits a budget, and assigns no arm to a row")
 
 

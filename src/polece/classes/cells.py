@@ -7,12 +7,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from polece.classes import menus
-from polece.classes.protocol import EVERYONE, Groups, Kind, Shown
+from polece.classes.protocol import EVERYONE, Groups, Kind, NewRows, Shown
 from polece.core.arrays import combine
 from polece.errors import counted
 from polece.files import Json
 from polece.inputs.labels import Labels
-from polece.inputs.table import Table
 
 
 def rows(panel: Shown, names: Sequence[str]) -> list[list[str]]:
@@ -31,7 +30,7 @@ def _columns(selection: Json, keys: Sequence[str]) -> list[str]:
     return [name for name in found[0] if all(name in each for each in found)]
 
 
-def in_cells(selection: Json, chances: Mapping[str, Mapping[str, float]], table: Table) -> Groups:
+def in_cells(selection: Json, chances: Mapping[str, Mapping[str, float]], table: NewRows) -> Groups:
     keys = list(chances)
     columns = {name: table.labels(name) for name in _columns(selection, keys)}
     found = combine([column.codes + 1 for column in columns.values()], len(table))
@@ -48,7 +47,7 @@ def in_cells(selection: Json, chances: Mapping[str, Mapping[str, float]], table:
     return Groups(Labels(np.array(places)[found], tuple(keys)), list(chances.values()), causes)
 
 
-def _groups(selection: Json, choice: Json, table: Table) -> Groups:
+def _groups(selection: Json, choice: Json, table: NewRows) -> Groups:
     return in_cells(selection, {cell: {arm: 1} for cell, arm in choice["policy"].items()}, table)
 
 

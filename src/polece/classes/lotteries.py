@@ -11,7 +11,7 @@ import numpy as np
 
 from polece.cautions import plain_caution, support_cautions
 from polece.classes.cells import in_cells
-from polece.classes.protocol import EVERYONE, Assignment, Groups, Kind, Shown, table_of
+from polece.classes.protocol import EVERYONE, Assignment, Groups, Kind, NewRows, Shown, table_of
 from polece.core.allocations import Allocations, cone_critical_value
 from polece.core.arrays import Floats, Ints
 from polece.core.critical import CriticalValue, Settings
@@ -20,7 +20,6 @@ from polece.core.limits import ShareLimits
 from polece.core.policies import Policy, most_useful_mix
 from polece.errors import InputError
 from polece.files import Columns, Json
-from polece.inputs.table import Table
 from polece.problem import Problem
 
 
@@ -152,7 +151,7 @@ def _rows(panel: Shown, names: Sequence[str]) -> list[list[str]]:
     ]
 
 
-def _groups(selection: Json, choice: Json, table: Table) -> Groups:
+def _groups(selection: Json, choice: Json, table: NewRows) -> Groups:
     return replace(in_cells(selection, choice["policy"], table), lottery=True)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from polece.cautions import support_cautions
-from polece.classes.protocol import EVERYONE, Assignment, Groups, Kind, Shown, in_words
+from polece.classes.protocol import EVERYONE, Assignment, Groups, Kind, NewRows, Shown, in_words
 from polece.core.arrays import Ints
 from polece.core.critical import CriticalValue, Settings
 from polece.core.finite import FiniteClass, list_members, member_risks
@@ -14,7 +14,6 @@ from polece.core.policies import Policy
 from polece.errors import InputError
 from polece.files import Columns, Json
 from polece.inputs.labels import Labels
-from polece.inputs.table import Table
 from polece.problem import Problem
 
 
@@ -119,7 +118,7 @@ def _rows(panel: Shown, names: Sequence[str]) -> list[list[str]]:
     return [[name, choice["policy"]] for name, choice in panel.choices.items()]
 
 
-def _groups(selection: Json, choice: Json, table: Table) -> Groups:
+def _groups(selection: Json, choice: Json, table: NewRows) -> Groups:
     return Groups(Labels(np.zeros(len(table), np.intp), (EVERYONE,)), [{choice["policy"]: 1}])
 
 

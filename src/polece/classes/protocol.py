@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from polece.core.critical import CriticalValue, Settings
 from polece.core.finite import FiniteClass
 from polece.core.policies import Policy
 from polece.files import Columns, Json
 from polece.inputs.labels import Labels
-from polece.inputs.table import Table
 from polece.problem import Problem
 
+if TYPE_CHECKING:
+    from polece.inputs.table import Table
+
+NewRows: TypeAlias = "Table"
+"""By name only, so that a step that reads no table starts without pandas."""
 Assignment = str | Mapping[str, Any]
 """A policy as users see it: a label, or a mapping from cell, leaf or program."""
 EVERYONE = "everyone"
@@ -88,7 +92,7 @@ class Kind:
     scope: str  # of the search, with a place for the record's `options`
     title: str  # of the rows that show the choices
     rows: Callable[[Shown, Sequence[str]], list[list[str]]]
-    groups: Callable[[Json, Json, Table], Groups]  # from the selection, a choice and new rows
+    groups: Callable[[Json, Json, NewRows], Groups]  # from the selection, a choice and new rows
     points: str = "Policies"  # what the frontier figure's squares are
     whole: Callable[[Any], str | None] | None = None  # the one option that a policy is, if any
     one_line: bool = False  # whether a policy's name fits in a table's column

@@ -8,14 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from polece.classes.protocol import EVERYONE, Groups, Shown
+from polece.classes.protocol import EVERYONE, Groups, NewRows, Shown
 from polece.core.arrays import Bools, Ints
 from polece.errors import counted
 from polece.files import Json
-from polece.inputs import dates
-from polece.inputs.columns import as_number, as_outcome
 from polece.inputs.labels import Labels
-from polece.inputs.table import Table
 
 
 def test_of(ordering: Json, last: int) -> Json:
@@ -40,14 +37,9 @@ def conditions(split: Json) -> dict[str, str]:
     elif split["type"] == "yes/no" and limit == 0:
         words = {"yes": f"{name} is not {split['unit']}", "no": f"{name} is {split['unit']}"}
     else:
-        whole_day = split["type"] == "date" and limit % 1 == 0
         shown = f"{limit:.12g} {split['unit'] * (split['type'] == 'number')}".strip()
         if split["type"] == "date":
-            shown = (
-                dates.in_words(limit)
-                if whole_day
-                else str(np.datetime64(round(limit * 86_400), "s"))
-            )
+            shown = str(np.datetime64(round(limit * 86_400), "s")).removesuffix("T00:00:00")
         words = {"yes": f"{name} <= {shown}", "no": f"{name} > {shown}"}
     return {key: text + " or missing" * (key == split["missing"]) for key, text in words.items()}
 
@@ -76,8 +68,10 @@ def rows(panel: Shown, names: Sequence[str]) -> list[list[str]]:
     ]
 
 
-def _answers(split: Json, table: Table) -> tuple[Bools, dict[str, Bools]]:
+def _answers(split: Json, table: NewRows) -> tuple[Bools, dict[str, Bools]]:
     """Which rows take the branch `yes`, and which cannot be sent either way, by cause."""
+    from polece.inputs.columns import as_number, as_outcome
+
     name, unknown = split["feature"], {}
     if "is" in split:
         labels = table.labels(name)
@@ -95,7 +89,7 @@ def _answers(split: Json, table: Table) -> tuple[Bools, dict[str, Bools]]:
     return np.where(gaps, split["missing"] == "yes", yes), unknown
 
 
-def groups(selection: Json, choice: Json, table: Table) -> Groups:
+def groups(selection: Json, choice: Json, table: NewRows) -> Groups:
     found, unknown = dict(leaves(choice["tree"])), Counter[str]()
     codes, places = np.full(len(table), -1), iter(range(len(found)))
 

@@ -4,14 +4,16 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from polece.core.arrays import Ints
 from polece.errors import not_found
 from polece.inputs.numbers import parse
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 EXACT = 2**53
 """Whole numbers from here up cannot all be told apart as floats."""
@@ -73,6 +75,8 @@ class Labels:
         return Labels((np.cumsum(used) - 1)[codes], names)
 
     def categorical(self) -> "pd.Categorical[str]":
+        import pandas as pd
+
         return pd.Categorical.from_codes(self.codes, pd.Index(self.names, dtype=object))
 
 
