@@ -111,6 +111,7 @@ def recording(job: Path, reads: Sequence[str], writes: Sequence[str]) -> Iterato
     # A raw file's place differs by machine, and a split into parts changes no result.
     outside = [name for name in reads if Path(name).is_absolute() or name.startswith("..")]
     listed = [name for name in reads if name not in outside and "/parts/" not in name]
+    listed = [name for name in listed if name not in CHECKS]  # read whether asked for or not
     receipt = {
         "job": job.as_posix(),
         "code": code_digest(step),
