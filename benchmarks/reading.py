@@ -1,13 +1,11 @@
 """The whole command on a large CSV file, against pandas' reader followed by the function."""
 
 import json
-import os
 import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 from benchmarks.timing import Row, agree, seconds
 
@@ -29,17 +27,22 @@ data = pandas.read_csv(sys.argv[1], sep=sys.argv[2], decimal=sys.argv[3])
 roles = {"covariates": "x", "strata": "site", "cluster": "school"}
 print(json.dumps(polece.trial(data, outcome="y", arm="arm", **roles).to_dict()))
 """
+# A process inherits its parent's peak memory, so a small one stands between.
+_MEASURE = """
+import json, resource, subprocess, sys, time
+start = time.perf_counter()
+printed = json.loads(subprocess.check_output(sys.argv[1:]))
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(json.dumps([time.perf_counter() - start, peak, printed]))
+"""
 _FLAGS = "--outcome y --arm arm --covariates x --strata site --cluster school --json"
 
 
 def _measured(*arguments: object) -> tuple[float, float, float]:
-    """Seconds, peak megabytes and the bound. Files are made apart, to keep this process small."""
-    start = perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE)
-    assert process.stdout
-    bound = json.load(process.stdout)["rules"]["polece"]["bound"]
-    usage = os.wait4(process.pid, 0)[2]
-    return perf_counter() - start, usage.ru_maxrss / 1e3, bound
+    """Seconds, peak megabytes and the bound."""
+    command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, arguments)]
+    time, peak, printed = json.loads(subprocess.check_output(command))
+    return time, peak / 1e3, printed["rules"]["polece"]["bound"]
 
 
 def large_files() -> Iterator[Row]:

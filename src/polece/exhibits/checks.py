@@ -6,7 +6,7 @@ from math import sqrt
 import numpy as np
 
 from polece.exhibits.grid import Grid, Row, Section
-from polece.exhibits.panel import Panel
+from polece.exhibits.panel import Panel, fixed
 from polece.exhibits.tables import lettered
 from polece.files import Json
 
@@ -52,9 +52,8 @@ def _distribution(records: Sequence[Json]) -> Section:
 
 def _beside_splitting(records: Sequence[Json]) -> Iterator[str]:
     def worth(record: Json) -> str:
-        return " and ".join(
-            f"{float(record[f'mean_{key}']):.3f}" for key in ("true_value", "bound")
-        )
+        means = (float(record[key]) for key in ("mean_true_value", "mean_bound"))
+        return " and ".join(fixed(mean, 3).replace("-", "−") for mean in means)
 
     found = {(each["case"], each["method"]): each for each in records if each.get("mean_bound")}
     pairs = [
