@@ -86,6 +86,16 @@ def test_the_command_keeps_every_row_and_column(command, tmp_path, options):
     assert "overwrite" in command("assign", selection, file, "--out", file, fails=True)
 
 
+def test_stored_dates_are_written_as_dates(command, tmp_path):
+    trial().save(tmp_path / "rule")
+    days = pd.DataFrame({"id": [1, 2], "day": pd.to_datetime(["2024-12-31", None])})
+    days.to_parquet(tmp_path / "rows.parquet")
+    days.to_excel(tmp_path / "rows.xlsx", index=False)
+    for file in tmp_path.glob("rows.*"):
+        lines = command("assign", tmp_path / "rule", file).splitlines()
+        assert [line.split(",")[1] for line in lines] == ["day", "2024-12-31", ""]
+
+
 def test_a_selection_may_be_a_folder_or_utf_16_and_must_be_whole(command, tmp_path):
     (file := tmp_path / "rows.csv").write_text("name,id\nAnn,1\n")
     record = trial().to_dict()

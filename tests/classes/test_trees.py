@@ -107,6 +107,24 @@ def test_categories_and_missing_values_are_split_on(options):
     assert result.evaluate(result.ewm.policy) == result.ewm
 
 
+@pytest.mark.parametrize("constant", [False, True])
+def test_a_split_on_missingness_is_not_one_at_the_largest_value(constant):
+    data = simulated_trial()
+    data["age"] = (20 * data.w ** (not constant)).mask(data.cell == 1)
+    data["y"] += 4 * (data.arm == "a") * data.cell
+    result = polece.trial(data, tree="age", depth=1, **QUICK)
+    assert result.polece.policy == {"age is missing": "a", "age is not missing": "c"}
+    assert list(result.assign({"age": [999, np.nan]})) == ["c", "a"]
+
+
+def test_the_figure_says_where_missing_values_go():
+    data = simulated_trial()
+    data["age"] = (20 * data.w).mask(data.cell == 1)
+    data["y"] += 4 * (data.arm == "a") * ~(data.age <= 25)
+    figure = polece.trial(data, tree="age", depth=1, **QUICK).plot_tree()
+    assert {"yes", "no, or missing"} < {text.get_text() for text in figure.axes[0].texts}
+
+
 def test_minimising_mirrors_and_threads_change_nothing(monkeypatch):
     data, options = targeted(600), QUICK | {"tree": ["age", "region"], "cost": {"a": 0.5}}
     first = polece.trial(data, **options)

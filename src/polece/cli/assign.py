@@ -3,6 +3,7 @@
 import warnings
 from argparse import Namespace
 from collections import Counter
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,15 @@ def _as_written(table: Table, position: int) -> list[Any]:
     column = table.frame.iloc[:, position]
     named = table.value_labels.get(str(column.name), {})
     entries = column.to_numpy() if column.dtype == "float32" else column.tolist()
-    return [
-        None if pd.isna(each) is True else named.get(each, each) if named else each
-        for each in entries
-    ]
+
+    def written(entry: Any) -> Any:
+        if pd.isna(entry) is True:
+            return None
+        if isinstance(entry, datetime):
+            return str(entry).removesuffix(" 00:00:00")
+        return named.get(entry, entry) if named else entry
+
+    return list(map(written, entries))
 
 
 def run_assign(args: Namespace) -> str:

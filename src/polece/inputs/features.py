@@ -69,9 +69,10 @@ def _orderings(column: Column, rows: Ints, bins: int) -> Iterator[tuple[Ints, Js
     values = entries[rows]
     ends = _upper_ends(values[~gaps], bins)
     codes, about["unit"] = np.searchsorted(ends, values), column.detail
-    if len(ends) + gaps.any() > 1:
-        yield codes, about | {"ends": ends.tolist(), "missing_first": False}  # NaN sorts last
-    if gaps.any() and len(ends) > 1:
+    if len(ends) > 1:  # gaps join the top bin, so only the next ordering sets them apart
+        last = np.minimum(codes, len(ends) - 1)
+        yield last, about | {"ends": ends.tolist(), "missing_first": False}
+    if gaps.any() and len(ends):
         yield (
             np.where(gaps, 0, codes + 1),
             about | {"ends": [None, *ends.tolist()], "missing_first": True},
