@@ -165,3 +165,10 @@ def test_a_result_is_a_table_in_a_notebook():
 @pytest.mark.parametrize("function", [polece.select, polece.allocate, polece.trial, polece.example])
 def test_public_arguments_have_real_types(function):
     assert "Any" not in str(signature(function))
+
+
+@pytest.mark.parametrize(("second", "noted"), [(3, True), (2.999, True), (2.5, False)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_collapsed_hybrid_interval_is_named(second, noted, sign):
+    result = polece.select(sign * np.array([3, second, 1]), [1, 1, 1], minimize=sign < 0)
+    assert ("is tied with another" in result.summary(compare=True)) == noted

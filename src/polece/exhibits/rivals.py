@@ -35,6 +35,12 @@ def comparison_table(panel: Panel) -> Grid:
     notes.append(f"The first four are two-sided {panel.level} intervals for EWM's choice.")
     if panel.selection["small_sample"]:
         notes[-1] += " They take standard errors as known, so in a small trial they may not hold."
+    hybrid, naive = (panel.selection["comparison"][each] for each in ("hybrid", "naive"))
+    if hybrid["upper"] < naive["lower"] or hybrid["lower"] > naive["upper"]:
+        notes.append(
+            "EWM's choice is tied with another policy, or nearly. The conditional and hybrid "
+            "intervals then run off or collapse, and should not be read as evidence."
+        )
     header = ["", "Policy", "Estimate", "Lower", "Upper"]
     return Grid("PoLeCe beside its rivals", header, [Section("", rows)], notes, text_columns=2)
 
