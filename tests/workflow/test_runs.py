@@ -60,10 +60,9 @@ def test_a_killed_run_resumes_to_the_bytes_of_a_run_on_one_core_in_one_job(proje
     other = copy_project(tmp_path / "other")
     snakemake(other, "example", "--cores", "1", *QUICK)
     resumed, whole = contents(project / "results"), contents(other / "results")
-    assert set(whole) < set(resumed)
-    # Only the parts of the simulation differ, and the receipts that list them.
-    differ = {name for name in resumed if resumed[name] != whole.get(name)}
-    assert all("parts/" in name or name.startswith("provenance/simulate") for name in differ)
+    parts = {name for name in resumed if "parts/" in name or "/simulate_part/" in name}
+    assert parts
+    assert {name: body for name, body in resumed.items() if name not in parts} == whole
 
 
 def test_a_wrong_raw_file_stops_the_run_and_is_not_replaced_by_the_archive(project, tmp_path):
