@@ -167,7 +167,7 @@ def trial(
         numeric,
         fill_covariates,
         tree,
-        _by_arm(scores, "scores"),
+        _mapping(scores, "scores"),
     )
     if folds is None:
         folds = 1 if learner is None and isinstance(propensity, str) else 5
@@ -179,8 +179,8 @@ def trial(
         keep_unsupported,
         small_sample,
         plain,
-        _by_arm(cost, "cost"),
-        _by_arm(capacity, "capacity"),
+        _mapping(cost, "cost"),
+        _mapping(capacity, "capacity"),
         depth,
         bins,
         min_leaf,
@@ -191,7 +191,7 @@ def trial(
     )
 
 
-def _by_arm(given: object, what: str) -> dict[Any, Any] | None:
+def _mapping(given: object, what: str) -> dict[Any, Any] | None:
     """A Series counts as a mapping."""
     if given is None:
         return None

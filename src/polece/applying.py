@@ -1,6 +1,6 @@
 """A chosen rule applied to new rows: who gets what, and how well it does in a fresh trial."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from math import nan
 
 import numpy as np
@@ -13,7 +13,6 @@ from polece.decision import Choice
 from polece.errors import InputError, counted, listing
 from polece.estimation import Goal, estimate_alone
 from polece.files import Json
-from polece.inputs.features import TreeShape
 from polece.inputs.labels import Labels, clean
 from polece.inputs.roles import Roles, as_names
 from polece.inputs.table import Table
@@ -113,7 +112,6 @@ def _estimated(
         control=analysis.goal.control if analysis.goal.gain else None,
         cost={arm: cost for arm, cost in costs.items() if arm in sample.arms},
         capacity=None,
-        **asdict(TreeShape()),
     )
     problem = estimate_alone(sample, analysis.estimator, goal)
     weights: Floats = np.zeros(problem.usable.shape)

@@ -39,9 +39,15 @@ class Goal:
     bins: int = defaults.BINS
     min_leaf: float = defaults.MIN_LEAF
 
+    @property
+    def shape(self) -> TreeShape:
+        return TreeShape(self.depth, self.bins, self.min_leaf)
+
 
 def estimate_trial(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
     """The paper's estimates come with the valid ones, against which their bounds are checked."""
+    if goal.shape != TreeShape() and not sample.features:
+        raise InputError("depth, bins and min_leaf shape a tree; name its columns with --tree")
     if goal.small_sample or not goal.plain:
         return estimate_alone(sample, estimator, replace(goal, plain=False))
     problem = estimate_alone(sample, estimator, goal)
@@ -65,9 +71,7 @@ def estimate_alone(sample: Sample, estimator: Estimator, goal: Goal) -> Problem:
     costs, capacity = targeting.costs(goal.cost, arms), targeting.capacity(goal.capacity, sample)
     if costs.any():
         trial = replace(trial, costs=-costs if goal.minimize else costs)
-    shape = TreeShape(goal.depth, goal.bins, goal.min_leaf)
-    if shape != TreeShape() and not sample.features:
-        raise InputError("depth, bins and min_leaf shape a tree; name its columns with --tree")
+    shape = goal.shape
     bins = (
         binned(sample.features, sample.rows, shape)
         if sample.features and sample.rows is not None

@@ -5,7 +5,7 @@ from math import sqrt
 
 import numpy as np
 
-from polece.exhibits.grid import Grid, Row, Section
+from polece.exhibits.grid import Grid, Row, Section, typeset
 from polece.exhibits.panel import Panel, fixed
 from polece.exhibits.tables import lettered
 from polece.files import Json
@@ -53,7 +53,7 @@ def _distribution(records: Sequence[Json]) -> Section:
 def _beside_splitting(records: Sequence[Json]) -> Iterator[str]:
     def worth(record: Json) -> str:
         means = (float(record[key]) for key in ("mean_true_value", "mean_bound"))
-        return " and ".join(fixed(mean, 3).replace("-", "−") for mean in means)
+        return " and ".join(typeset(fixed(mean, 3)) for mean in means)
 
     found = {(each["case"], each["method"]): each for each in records if each.get("mean_bound")}
     pairs = [

@@ -30,16 +30,15 @@ def tree_figure(tree: Json, title: str) -> Figure:
             else:
                 ends = {branch: draw(node[branch], level + 1) for branch in ("yes", "no")}
                 place = sum(ends.values()) / 2
-                question = conditions(node | {"missing": None})["yes"]
-                text, edge = fill(question.replace("<=", "≤") + "?", 24), GREY
-                gaps = conditions(node) != conditions(node | {"missing": None})
+                words, bare = conditions(node), conditions(node | {"missing": None})
+                text, edge = fill(bare["yes"].replace("<=", "≤") + "?", 24), GREY
                 for branch, end in ends.items():
                     axes.plot([place, end], [level, level + 1], color=GREY, linewidth=0.8)
                     blank = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
                     axes.text(
                         (place + end) / 2,
                         level + 0.5,
-                        branch + ", or missing" * (gaps and branch == node["missing"]),
+                        branch + ", or missing" * (words[branch] != bare[branch]),
                         ha="center",
                         va="center",
                         size=9,
