@@ -5,7 +5,7 @@ PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
 
-.PHONY: all setup test test-lowest lint bench clean
+.PHONY: pages all setup test test-lowest lint bench clean
 
 all: setup
 	@$(BIN)/python -m snakemake --cores $(CORES)
@@ -41,6 +41,9 @@ lint: setup
 
 bench: .venv/peers
 	$(BIN)/python -m benchmarks
+
+pages: setup
+	$(BIN)/python tools/make_docs.py
 
 clean:
 	rm -rf .snakemake logs

@@ -6,7 +6,7 @@ import sys
 from snakemake.utils import min_version
 
 min_version("9.13")
-if not os.path.isfile("src/polece/steps/__main__.py"):
+if not os.path.isfile("src/replication/plan.py"):
     sys.exit(f"polece: error: run from {workflow.basedir}, or add --directory {workflow.basedir}")
 
 
@@ -42,13 +42,13 @@ rule audit:
 rule tables:
     """Tables 1 to 6."""
     input:
-        PLAN.exhibit_files(config["tables"]),
+        PLAN.exhibit_files(CONFIG.tables),
 
 
 rule figures:
     """Figures 1 to 3."""
     input:
-        PLAN.exhibit_files(config["figures"]),
+        PLAN.exhibit_files(CONFIG.figures),
 
 
 rule simulations:
@@ -64,6 +64,9 @@ for target, members in PLAN.targets.items():
             target
         input:
             PLAN.target_files(members),
+
+
+jobs.add_stamps(workflow.rules)
 
 
 onstart:

@@ -1,21 +1,21 @@
 """Critical values for allocations, against the paper's Newton method over cone programs."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import product
 
 import numpy as np
 
 from benchmarks.timing import ROOT, Row, agree, compared, timed
-from polece.core.allocations import Allocations
+from polece.core.allocations import Simplex
 from polece.core.critical import Settings
 from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
 from polece.core.reference import newton_suprema
 from polece.core.splitting import fast_lengths
-from polece.decision import class_of
-from polece.replication.stored import load_problem
+from polece.policies.lotteries import Lotteries
+from polece.policies.protocol import Problem
+from polece.study.stored import load_problem
 
 
 def simulated_estimates(size: int) -> Estimates:
@@ -30,7 +30,7 @@ def simulated_estimates(size: int) -> Estimates:
 def _compare(programs: int, bounded: bool) -> Row:
     estimates, settings = simulated_estimates(programs), Settings()
     limits = ShareLimits.between(programs, *((0.2 / programs, 3 / programs) if bounded else (0, 1)))
-    ours, found = timed(lambda: Allocations(estimates, limits).critical_value(settings), 2)
+    ours, found = timed(lambda: Simplex(estimates, limits).critical_value(settings), 2)
 
     normals = np.random.default_rng(0).standard_normal((max(1_000 // programs, 12), programs))
     newton = newton_suprema(estimates, limits)
@@ -38,7 +38,7 @@ def _compare(programs: int, bounded: bool) -> Row:
     theirs, suprema = timed(lambda: newton(normals), 1)
     draws = (found.plain_error(1) / found.monte_carlo_error) ** 2
 
-    lengths = fast_lengths(Allocations(estimates, limits).cone, settings.tolerance / 20)(normals)
+    lengths = fast_lengths(Simplex(estimates, limits).cone, settings.tolerance / 20)(normals)
     gap = float(np.abs(lengths - suprema)[suprema > np.median(suprema)].max())
     agree(gap, settings.tolerance, "suprema differ")
     work = f"Allocation, {programs} programs, {'bounded' if bounded else 'free'} shares"
@@ -52,14 +52,16 @@ def critical_values() -> Iterator[Row]:
 def singular() -> Iterator[Row]:
     """Draws of the paper's algorithm are timed, and our value is set beside its quantile."""
     kenya = load_problem(ROOT / "data/archive/rosca.json")
-    capacity = tuple(0.3 if arm in ("Health Pot", "Safe Box") else 1.0 for arm in kenya.options)
+    capacity = tuple(
+        0.3 if arm in ("Health Pot", "Safe Box") else 1.0 for arm in kenya.evidence.options
+    )
     factors = np.random.default_rng(1).normal(size=(30, 12)) + 0.5
     low_rank = Estimates.correlated(np.zeros(30), factors @ factors.T)
     for work, policies in {
-        "The Kenyan trial under a capacity": class_of(
-            replace(kenya, capacity=capacity), Settings()
+        "The Kenyan trial under a capacity": Problem(kenya.evidence, Lotteries(capacity)).search(
+            Settings()
         ),
-        "Allocation, 30 programs, covariance of rank 12": Allocations(
+        "Allocation, 30 programs, covariance of rank 12": Simplex(
             low_rank, ShareLimits.between(30, 0, 0.2)
         ),
     }.items():

@@ -10,19 +10,18 @@ from scipy import stats
 
 import polece
 from benchmarks.timing import Row, data_file, seconds, timed
-from polece.core.critical import Settings
-from polece.decision import Choice, Decision
-from polece.estimation import Goal, estimate_alone
-from polece.inputs.table import Table
-from polece.inputs.trials import Roles, read_sample
-from polece.result import Result, result_of
-from polece.scoring.trial import Estimator
+from polece.estimation.sample.arrays import read_sample
+from polece.options.trial import TrialOptions
+from polece.policies.decision import Choice
+from polece.policies.problems import pose_trial
+from polece.reading.table import Table
+from polece.result import Result, decide
 
 
 def _plain(data: pd.DataFrame, **roles: Any) -> Result:
     """The paper's method alone. `plain=True` also runs the default one, to check it."""
-    sample = read_sample(Table(data), Roles(**roles))
-    return result_of(Decision.of(estimate_alone(sample, Estimator(), Goal(plain=True)), Settings()))
+    options = TrialOptions(plain=True, **roles)
+    return decide(pose_trial(read_sample(Table(data), options), options), options)
 
 
 def _within(found: float, most: float, unit: str) -> str:

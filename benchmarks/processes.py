@@ -13,20 +13,22 @@ from tempfile import TemporaryDirectory
 from benchmarks.timing import ROOT, Row, agree, data_file, seconds, timed
 
 _IN_ONE_PROCESS = """
-import json, sys
-from polece.steps.__main__ import run
-for arguments in json.load(sys.stdin):
-    run(arguments[1:])
+import json, pickle, runpy, sys
+for script, job in json.load(sys.stdin):
+    runpy.run_path(script, {"snakemake": pickle.loads(bytes.fromhex(job))})
 """
 # Appended to the scratch copy of a module that every job imports, to list jobs and their memory.
 _RECORD = """
-import atexit, json, resource, sys
+import atexit, json, pickle, resource, sys
 
 @atexit.register
 def record():
-    with open("jobs.jsonl", "a") as log:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        log.write(json.dumps([sys.argv, peak]) + "\\n")
+    if job := "/scripts/" in sys.argv[0] and sys.modules["__main__"].snakemake:
+        script = sys.argv[0].rpartition("/")[2].partition(".")[2]
+        with open("jobs.jsonl", "a") as log:
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+            entry = [f"workflow/scripts/{script}", pickle.dumps(job).hex()]
+            log.write(json.dumps([entry, peak]) + "\\n")
 """
 
 
@@ -59,13 +61,13 @@ def pipeline() -> Iterator[Row]:
             shutil.copytree(ROOT / name, project / name, ignore=shutil.ignore_patterns("raw"))
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(ROOT / name, project)
-        with (project / "src/polece/steps/__init__.py").open("a") as jobs:
+        with (project / "src/replication/__init__.py").open("a") as jobs:
             jobs.write(_RECORD)
         whole, _ = timed(partial(_python, "-m", "snakemake", "--cores", "8", folder=project), 1)
         first = _results(project)
         lines = (project / "jobs.jsonl").read_text().splitlines()
         recorded, peaks = zip(*map(json.loads, lines), strict=True)
-        (project / "src/polece/steps/__init__.py").write_text("")
+        (project / "src/replication/__init__.py").write_text("")
         replay = partial(_python, "-c", _IN_ONE_PROCESS, folder=project, given=json.dumps(recorded))
         single, _ = timed(replay, 1)
         agree(

@@ -9,7 +9,7 @@ import pandas as pd
 
 import polece
 from benchmarks.timing import Row, agree, compared, seconds, timed
-from polece.core.trees import Search
+from polece.core.trees.search import TreeSearch
 
 FEATURES, VALUES, ARMS = 10, 32, 3
 
@@ -29,7 +29,7 @@ def trees() -> Iterator[Row]:
     codes = np.ascontiguousarray(data.iloc[:, :FEATURES].to_numpy().T)
     scores = ARMS * data.y.to_numpy()[:, None] * (data.arm.to_numpy()[:, None] == np.arange(ARMS))
     ones = np.ones(len(data))
-    search = Search(codes, np.full(FEATURES, VALUES), scores[..., None], ones, ones, 1)
+    search = TreeSearch(codes, np.full(FEATURES, VALUES), scores[..., None], ones, ones, 1)
     ours, tree = timed(lambda: search.best(2, np.zeros(ARMS)), 5)
     binary = (codes.T[:, :, None] <= np.arange(VALUES - 1)).reshape(len(data), -1).astype(np.intc)
     model = STreeDInstanceCostSensitiveClassifier(max_depth=2)

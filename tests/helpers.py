@@ -107,3 +107,17 @@ def edit(path, old, new):
     text = path.read_text(encoding="utf-8")
     assert old in text
     path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def assert_kept(found, stored, rel=1e-4, absolute=1e-6, skipped=("warnings",)):
+    """Every stored field is still there with its value. Warnings may be reworded."""
+    if isinstance(stored, dict):
+        for key in set(stored) - set(skipped):
+            assert_kept(found[key], stored[key], rel, absolute, skipped)
+    elif isinstance(stored, list):
+        for pair in zip(found, stored, strict=True):
+            assert_kept(*pair, rel, absolute, skipped)
+    else:
+        assert found == (
+            pytest.approx(stored, rel, absolute) if isinstance(stored, float) else stored
+        )

@@ -1,6 +1,7 @@
 """Every example in the README and the docs runs, and prints what the page shows."""
 
 import re
+import runpy
 import shlex
 import shutil
 
@@ -58,3 +59,11 @@ def test_links_lead_somewhere(page):
             "",
             *(re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in titles),
         }
+
+
+def test_generated_pages_are_up_to_date():
+    tool = runpy.run_path(ROOT / "tools/make_docs.py")
+    for name in tool["PAGES"]:
+        assert (ROOT / "docs" / name).read_text("utf-8") == tool["page_text"](name), (
+            "run make pages"
+        )

@@ -7,28 +7,12 @@ import sys
 import pytest
 from helpers import ROOT
 
-from polece.replication.dependencies import library_files
+from replication.dependencies import library_files
 
-LAYERS = [
-    "errors defaults progress files arguments examples",
-    "core",
-    "scoring",
-    "guarantee",
-    "problem",
-    "cautions inputs",
-    "classes",
-    "exhibits",
-    "assignment decision estimation targeting",
-    "applying comparison",
-    "result",
-    "api",
-    "coverage",
-    "replication",
-    "audit",
-    "steps",
-    "cli",
-]
-RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer.split()}
+LAYERS = (
+    "errors common examples core reading options estimation policies report study result api cli"
+)
+RANK = {name: rank for rank, name in enumerate(LAYERS.split())}
 
 
 def imports(path):
@@ -48,24 +32,25 @@ def test_imports_run_one_way():
         for package, *inner in imports(path):
             if package == "polece" and inner[0] != "__version__":
                 assert RANK[inner[0]] <= RANK[own], path
-            if own in ("core", "scoring", "guarantee"):
+            assert package not in ("replication", "snakemake"), path
+            if {"core", "scores", "guarantee"} & set(path.relative_to(ROOT).parts[:-1]):
                 assert package not in ("pandas", "matplotlib", "snakemake", "pathlib"), path
 
 
 def test_a_rule_depends_on_just_the_code_that_it_uses():
     scoring, figure = (
-        {path.name for path in library_files(ROOT / f"src/polece/steps/{name}.py")}
+        {path.name for path in library_files(ROOT / f"workflow/scripts/{name}.py")}
         for name in ("score", "figure")
     )
-    assert {"scores.py", "stored.py"} <= scoring - figure
+    assert {"scores.py", "ingest.py"} <= scoring - figure
     assert {"callouts.py", "polece.mplstyle"} <= figure - scoring
 
 
 @pytest.mark.parametrize(
     ("start", "library"),
     [
-        ("import polece.cli.main; polece.cli.main.parser()", "numpy"),
-        ("import polece.steps.select, polece.steps.table, polece.steps.figure", "pandas"),
+        ("import polece.cli.main; polece.cli.arguments.parser()", "numpy"),
+        ("import polece.study.stages, replication.results, polece.report.folder", "pandas"),
         ("import polece.api", "numba"),
     ],
 )

@@ -4,11 +4,11 @@ from importlib import import_module
 
 from polece.errors import InputError, PoleceError, SizeError
 
-TYPE_CHECKING = False  # as typing's, which takes longer to import than all of this
+TYPE_CHECKING = False  # importing typing for its own flag would slow every start
 if TYPE_CHECKING:
     from polece.api import allocate, select, trial
-    from polece.decision import Choice
     from polece.examples import example
+    from polece.policies.decision import Choice
     from polece.result import Result
 
 __version__ = "1.0.0"
@@ -29,7 +29,7 @@ _HOMES = {
     "example": "examples",
     "select": "api",
     "trial": "api",
-    "Choice": "decision",
+    "Choice": "policies.decision",
     "Result": "result",
 }
 

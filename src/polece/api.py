@@ -1,209 +1,141 @@
-"""The three public functions."""
+"""The public functions. Their options are declared in `polece.options`."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import field
+from typing import Annotated
 
 import pyarrow
 
-from polece.applying import Analysis
-from polece.arguments import ByLabel, Codes, Data, Groups, Label, Labels, Matrix, Numbers, Tests
-from polece.core.critical import Settings
-from polece.decision import Decision, check_penalty
-from polece.defaults import ALPHA, BINS, DEPTH, MIN_LEAF, SEED
+from polece.common.declare import Option, Options, takes
+from polece.common.files import Location
 from polece.errors import InputError
-from polece.estimation import Goal, estimate_trial
-from polece.inputs.budgets import Bounds, Budget, allocation_problem
-from polece.inputs.frames import table_of
-from polece.inputs.programs import declare_riskless, gather, menu_problem
-from polece.inputs.read import Dialect, File, read_table
-from polece.inputs.roles import Names, Roles
-from polece.inputs.trials import Sample, read_sample
-from polece.result import Result, result_of
-from polece.scoring.trial import Estimator, Learner
+from polece.estimation.sample.arrays import read_sample
+from polece.estimation.sample.rows import trial_columns
+from polece.estimation.tables.from_file import estimate_columns, read_programs
+from polece.estimation.tables.programs import declare_riskless, gather
+from polece.options.shared import Rule
+from polece.options.tables import AllocateOptions, BudgetGoal, MenuGoal, SelectOptions
+from polece.options.trial import TrialOptions
+from polece.options.types import Label, Matrix, Numbers
+from polece.policies.problems import allocation_problem, menu_problem, table_problem, trial_problem
+from polece.reading.dialect import Dialect
+from polece.reading.read import Data, open_data, read_table
+from polece.result import Result, decide, settings_of
 
 
-def select(
-    values: Numbers,
-    std_errors: Numbers | None = None,
-    *,
-    covariance: Matrix | None = None,
-    labels: Iterable[Label] | None = None,
-    control: Label | Sequence[Label] | None = None,
-    riskless: Labels = (),
-    log_scale: bool = False,
-    alpha: float = ALPHA,
-    seed: int = SEED,
-    minimize: bool = False,
-    penalty: float | None = None,
-    risk_aversion: float | None = None,
-    method: str = "auto",
-    draws: int | None = None,
-) -> Result:
+class _Estimates(Options):
+    values: Annotated[
+        Numbers, Option(None, "The estimate of each option. A Series or mapping gives the labels.")
+    ] = field(kw_only=False)
+    std_errors: Annotated[
+        Numbers | None, Option(None, "Their standard errors, if the estimates are independent.")
+    ] = field(default=None, kw_only=False)
+    covariance: Annotated[
+        Matrix | None,
+        Option(None, "Their covariance, in place of `std_errors`. A frame is matched by label."),
+    ] = None
+    labels: Annotated[Iterable[Label] | None, Option(None, "The names of the options.")] = None
+
+
+class _Select(_Estimates, MenuGoal, Rule):
+    pass
+
+
+class _Allocate(_Estimates, BudgetGoal, Rule):
+    pass
+
+
+class _Trial(TrialOptions):
+    data: Annotated[
+        Data, Option(None, "The trial's rows: a pandas, polars or Arrow frame, or a file's path.")
+    ] = field(kw_only=False)
+
+
+@takes(_Select)
+def select(given: _Select) -> Result:
     """Choose one option from a menu of estimates.
 
-    `values` and `std_errors` are arrays or Series, whose index gives the labels. Give a
-    `covariance` in place of `std_errors` if the estimates are correlated; a DataFrame is
-    matched by label. A `penalty` adds the rule that maximises value - penalty * std_error,
-    and a `risk_aversion` the one that maximises value - risk_aversion * std_error**2 / 2.
-    An option whose standard error is 0 is left out, unless its label is in `riskless`. With
-    `log_scale` the values are ratios, and the errors or covariance are those of their logs.
+    Parameters
+    ----------
+    {parameters}
+
+    Returns
+    -------
+    Result
+        Its `polece` is the option with the best confidence bound.
+
+    Examples
+    --------
+    >>> result = polece.select({"bold": 2.0, "safe": 1.5}, {"bold": 1.0, "safe": 0.1})
+    >>> result.ewm.policy, result.polece.policy, round(result.polece.bound, 2)
+    ('bold', 'safe', 1.3)
     """
-    settings = Settings(alpha, seed, method, draws)
-    programs = declare_riskless(gather(values, std_errors, covariance, labels, log_scale), riskless)
-    return result_of(
-        Decision.of(menu_problem(programs, minimize, control), settings, penalty, risk_aversion)
+    programs = gather(
+        given.values, given.std_errors, given.covariance, given.labels, given.log_scale
     )
+    return decide(menu_problem(declare_riskless(programs, given.riskless), given), given)
 
 
-def allocate(
-    values: Numbers,
-    std_errors: Numbers | None = None,
-    *,
-    covariance: Matrix | None = None,
-    labels: Iterable[Label] | None = None,
-    min_share: float | Numbers = 0,
-    max_share: float | Numbers = 1,
-    groups: Groups = None,
-    budgets: Mapping[str, Budget] | None = None,
-    riskless: Labels = (),
-    alpha: float = ALPHA,
-    seed: int = SEED,
-    minimize: bool = False,
-    penalty: float | None = None,
-    risk_aversion: float | None = None,
-    method: str = "auto",
-    draws: int | None = None,
-) -> Result:
-    """Split a budget among programs whose estimates are given as for `select`.
+@takes(_Allocate)
+def allocate(given: _Allocate) -> Result:
+    """Split a budget among programs, given an estimate of each one's return.
 
-    `min_share` and `max_share` are one number, one for each program, or a mapping by label.
-    `groups` gives programs their group; `budgets` maps a group to its largest total share,
-    or to a pair (least, most).
+    Parameters
+    ----------
+    {parameters}
+
+    Returns
+    -------
+    Result
+        Its `polece` has the shares with the best confidence bound.
+
+    Examples
+    --------
+    >>> result = polece.allocate({"bold": 2.0, "safe": 1.5}, {"bold": 1.0, "safe": 0.1})
+    >>> {name: round(share, 2) for name, share in result.polece.policy.items()}
+    {'bold': 0.03, 'safe': 0.97}
     """
-    settings, bounds = (
-        Settings(alpha, seed, method, draws),
-        Bounds(min_share, max_share, groups, budgets),
-    )
-    programs = declare_riskless(gather(values, std_errors, covariance, labels), riskless)
-    problem = allocation_problem(programs, bounds, minimize)
-    return result_of(Decision.of(problem, settings, penalty, risk_aversion))
+    programs = gather(given.values, given.std_errors, given.covariance, given.labels)
+    return decide(allocation_problem(declare_riskless(programs, given.riskless), given), given)
 
 
-def trial(
-    data: Data | File,
-    *,
-    outcome: str | None = None,
-    arm: Names = None,
-    scores: Mapping[str, str] | None = None,
-    by: Names = (),
-    covariates: Names = (),
-    strata: Names = None,
-    cluster: Names = None,
-    weights: str | None = None,
-    counts: str | None = None,
-    where: Tests = None,
-    missing: Codes = None,
-    success: Label | None = None,
-    categorical: Names = (),
-    numeric: Names = (),
-    fill_covariates: bool = False,
-    control: Label | Sequence[Label] | None = None,
-    cost: ByLabel | None = None,
-    capacity: ByLabel | None = None,
-    tree: Names = (),
-    depth: int = DEPTH,
-    bins: int = BINS,
-    min_leaf: float = MIN_LEAF,
-    plain: bool = False,
-    small_sample: bool = False,
-    gain: bool = False,
-    propensity: str | Learner = "auto",
-    known_propensity: str | Mapping[str, float] | None = None,
-    learner: Learner | None = None,
-    folds: int | None = None,
-    cluster_correction: bool = True,
-    keep_unsupported: bool = False,
-    alpha: float = ALPHA,
-    seed: int = SEED,
-    minimize: bool = False,
-    penalty: float | None = None,
-    risk_aversion: float | None = None,
-    method: str = "auto",
-    draws: int | None = None,
-) -> Result:
-    """Choose an arm of a randomised trial, or one for each cell of the `by` columns.
+@takes(_Trial)
+def trial(given: _Trial) -> Result:
+    """Choose an arm of a randomised trial, or a rule for who gets which arm.
 
-    `data` is a pandas, polars or Arrow frame, or the path of a file. `where` holds tests such as
-    "age>=18", and `missing` codes such as -99. Values are means of doubly robust scores,
-    or with `gain` their differences from `control`. Bounds allow for small strata, few
-    clusters and skew; `plain` gives the paper's, which do not. `cluster` is one column or two.
-    A scikit-learn-style `learner` or `propensity` is cross-fitted, in five `folds` by default.
-    `known_propensity` is a column that holds each row's chance of the arm it received, or a
-    mapping from arm to chance.
+    A policy's value is the mean of its doubly robust scores. Its bound allows for the search over
+    all policies, and for small strata, few clusters and skewed outcomes.
 
-    `cost` maps arms to their cost a person, and `capacity` to the largest share of people who may
-    get them. `tree` names columns for a tree to split on. `scores` maps arms to columns of
-    ready-made scores, in place of `outcome` and `arm`.
+    Parameters
+    ----------
+    {parameters}
+
+    Returns
+    -------
+    Result
+        Its `polece` is the policy with the best confidence bound.
+
+    Examples
+    --------
+    >>> pupils = polece.example("trial")  # simulated
+    >>> result = polece.trial(pupils, outcome="score", arm="arm", cluster="school")
+    >>> result.polece.policy, round(result.polece.bound, 1)
+    ('Textbooks', 51.5)
     """
-    settings = Settings(alpha, seed, method, draws)
-    check_penalty(penalty)
-    if plain and small_sample:
+    return analyse_trial(given.data, given)
+
+
+def analyse_trial(data: Data, options: TrialOptions, dialect: Dialect | None = None) -> Result:
+    settings_of(options)  # refuse a wrong alpha or seed before reading a large file
+    if options.plain and options.small_sample:
         raise InputError("--small-sample is another name for the default; give it or --plain")
-    roles = Roles(
-        outcome,
-        arm,
-        by,
-        covariates,
-        strata,
-        cluster,
-        weights,
-        known_propensity,
-        counts,
-        where,
-        missing,
-        success,
-        categorical,
-        numeric,
-        fill_covariates,
-        tree,
-        _mapping(scores, "scores"),
-    )
-    if folds is None:
-        folds = 1 if learner is None and isinstance(propensity, str) else 5
-    estimator = Estimator(propensity, learner, folds, cluster_correction, seed)
-    goal = Goal(
-        control,
-        minimize,
-        gain,
-        keep_unsupported,
-        small_sample,
-        plain,
-        _mapping(cost, "cost"),
-        _mapping(capacity, "capacity"),
-        depth,
-        bins,
-        min_leaf,
-    )
-    problem = estimate_trial(_sample(data, roles), estimator, goal)
-    return result_of(
-        Decision.of(problem, settings, penalty, risk_aversion), Analysis(roles, estimator, goal)
-    )
+    sample = read_sample(open_data(data, trial_columns(options), dialect), options)
+    pyarrow.default_memory_pool().release_unused()  # the file's text is no longer needed
+    return decide(trial_problem(sample, options), options)
 
 
-def _mapping(given: object, what: str) -> dict[Any, Any] | None:
-    """A Series counts as a mapping."""
-    if given is None:
-        return None
-    if not hasattr(given, "items"):
-        raise InputError(f"{what} must be a mapping from arms, not {given!r}")
-    return dict(given.items())
-
-
-def _sample(data: Data | File, roles: Roles) -> Sample:
-    source = File(data, Dialect()) if isinstance(data, str | os.PathLike) else data
-    if not isinstance(source, File):
-        return read_sample(table_of(data, roles.columns), roles)
-    sample = read_sample(read_table(source.path, roles.columns, source.dialect), roles)
-    pyarrow.default_memory_pool().release_unused()  # the file's text, before the estimator's turn
-    return sample
+def analyse_table(
+    path: Location, options: SelectOptions | AllocateOptions, dialect: Dialect
+) -> Result:
+    table = read_table(path, estimate_columns(options), dialect)
+    return decide(table_problem(*read_programs(table, options, dialect), options), options)

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class PoleceError(ValueError):
-    """Something that the user can put right."""
+    """The base of every error that the user can put right. It is a `ValueError`."""
 
 
 class InputError(PoleceError):
@@ -17,7 +17,7 @@ class SizeError(PoleceError):
 
 
 def listing(items: Iterable[object], most: int = 6) -> str:
-    """The first few items and a count of the rest."""
+    """Join the first few items, and count the rest."""
     names = [str(item) for item in items]
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return "; ".join(names[:most]) + rest
@@ -28,7 +28,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def not_found(what: str, name: object, known: Iterable[object], where: str) -> InputError:
-    """An error for an unknown name, which suggests the nearest known one."""
+    """Return an error for an unknown name, which suggests the nearest known one."""
     names = {str(item).casefold(): str(item) for item in known}
     nearest = get_close_matches(str(name).casefold(), names, n=1)
     hint = (

@@ -64,7 +64,23 @@ EXAMPLES = {"trial": _trial, "programs": _programs, "outreach": _outreach}
 
 
 def example(name: str = "trial") -> pd.DataFrame:
-    """A simulated table: `trial` (schools), `programs` (estimates) or `outreach` (targeting)."""
+    """Return a simulated table to try the functions on.
+
+    Parameters
+    ----------
+    name : {'trial', 'programs', 'outreach'}, default 'trial'
+        'trial' has pupils in schools that got one of four arms. 'programs' has six estimates with
+        their standard errors. 'outreach' has households whose best arm depends on age and area.
+
+    Returns
+    -------
+    DataFrame
+
+    Examples
+    --------
+    >>> list(polece.example("programs"))
+    ['program', 'sector', 'return', 'se']
+    """
     if (short := str(name).removeprefix("simulated_")) not in EXAMPLES:
         raise not_found("example", name, EXAMPLES, "polece")
     return EXAMPLES[short](np.random.default_rng(1))

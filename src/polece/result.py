@@ -1,31 +1,36 @@
 """What `select`, `allocate` and `trial` return."""
 
-import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from msgspec import structs
 
-from polece import files
-from polece.applying import Analysis, assigned, validated
-from polece.arguments import Data
-from polece.classes.protocol import Assignment
-from polece.comparison import comparison
-from polece.decision import Choice, Decision, UtilityChoice, check_penalty
+from polece.common import files
+from polece.common.declare import picked
+from polece.common.files import Contents, Location
+from polece.common.records import plain
+from polece.core.critical import Settings
 from polece.errors import InputError
-from polece.exhibits import grid
-from polece.exhibits.panel import Panel
-from polece.exhibits.rivals import METHODS, comparison_table
-from polece.exhibits.summary import summary, summary_html
-from polece.exhibits.tables import choice_table
-from polece.inputs.frames import table_of
-from polece.inputs.read import read_table
-from polece.inputs.table import Table
+from polece.options.shared import Rule, check_penalty
+from polece.options.trial import TrialOptions
+from polece.policies.assigning import assigned
+from polece.policies.decision import Choice, Decision, UtilityChoice
+from polece.policies.protocol import Problem
+from polece.policies.rivals import comparison
+from polece.policies.selection import Assignment, RivalRow, Selection
+from polece.policies.validating import validated
+from polece.reading.read import Data, open_data
+from polece.report import grid
+from polece.report.panel import Panel
+from polece.report.rivals import RIVALS
+from polece.report.summary import summary, summary_html
+from polece.report.tables import choice_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +39,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Result:
-    """Each rule's choice. Those after `ewm` are None unless they were asked for."""
+    """The choice of each rule, with its bound. Print it for the answer in words.
+
+    Attributes
+    ----------
+    polece : Choice
+        The recommendation: the policy whose confidence bound is best.
+    ewm : Choice
+        The policy whose estimate is best, which empirical welfare maximisation would choose.
+    control : Choice or None
+        Control for everyone, if a control was named.
+    risk_aware : Choice or None
+        The best policy at the given `penalty`, if there is one.
+    expected_utility : Choice or None
+        The best policy at the given `risk_aversion`, if there is one.
+    alpha : float
+        One minus the confidence level.
+    critical_value : float
+        The number of standard errors at which the bounds hold for all policies at once.
+    monte_carlo_error : float
+        The standard deviation that simulation leaves in the critical value.
+    warnings : tuple of str
+        What you should know before you use the result.
+    """
 
     polece: Choice
     ewm: Choice
@@ -46,68 +73,214 @@ class Result:
     warnings: tuple[str, ...]
     expected_utility: UtilityChoice | None
     _decision: Decision = field(repr=False, compare=False)
-    _analysis: Analysis | None = field(default=None, repr=False, compare=False)
+    _options: TrialOptions | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return summary_html(Panel(self.to_dict()))
+        return summary_html(Panel(self._selection()))
 
     @property
     def implied_penalty(self) -> float | None:
-        """The k at which the risk-aware rule chooses as `expected_utility` does."""
+        """A `penalty` that chooses as `expected_utility` does, or None if there is none."""
         return self._decision.implied_penalty
 
     def summary(self, compare: bool = False) -> str:
-        """A short table, the guarantee in one sentence, and any warnings."""
-        return summary(Panel(self.to_dict(compare)))
+        """Give the answer in words, as the command prints it.
 
-    def to_dict(self, compare: bool = False) -> files.Json:
-        """The record that `--json` prints."""
-        return self._decision.selection() | ({"comparison": self._comparison} if compare else {})
+        Parameters
+        ----------
+        compare : bool, default False
+            Add the table of `compare`.
 
-    @cached_property
-    def _comparison(self) -> files.Json:
-        return comparison(self._decision)
+        Returns
+        -------
+        str
 
-    def compare(self) -> pd.DataFrame:
-        """PoLeCe beside winner's-curse corrections and empirical Bayes, and what each promises."""
-        rows = {
-            method: found | {"promise": METHODS[method][1]}
-            for method, found in self._comparison.items()
-        }
-        table = pd.DataFrame(rows.values(), pd.Index(list(rows), name="method"))
-        return table.astype(dict.fromkeys(("estimate", "lower", "upper"), float))
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> "95% confidence" in menu.summary()
+        True
+        """
+        return summary(Panel(self._selection(compare)))
 
-    def plot_comparison(self) -> "Figure":
-        """Each method's estimate and interval."""
-        from polece.exhibits import fonts, rivals_figure
+    def to_dict(self, compare: bool = False) -> dict[str, Any]:
+        """Give the record that `--json` prints, and that `save` writes as selection.json.
 
-        return fonts.with_glyphs(rivals_figure.comparison_figure(Panel(self.to_dict(compare=True))))
+        Parameters
+        ----------
+        compare : bool, default False
+            Add the rivals, under the key ``comparison``.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> menu.to_dict()["rules"]["polece"]["policy"]
+        'safe'
+        """
+        record: dict[str, Any] = plain(self._selection(compare))
+        return record
 
     def to_frame(self) -> pd.DataFrame:
-        """Every policy with its bound; for an allocation, every program with its shares."""
-        return pd.DataFrame(self._decision.policy_table())
+        """List every policy with its bound.
+
+        Returns
+        -------
+        DataFrame
+            One row for each policy. A class that is too large to list gives the candidates for
+            its frontier, and an allocation gives each program with its shares.
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> menu.to_frame()[["policy", "value", "bound"]].round(2)
+          policy  value  bound
+        0   bold    2.0   0.05
+        1   safe    1.5   1.30
+        """
+        return pd.DataFrame(self._decision.policy_table().columns())
 
     def to_latex(self) -> str:
-        """A table for a document that loads booktabs and graphicx."""
-        return grid.to_latex(_table(Panel(self.to_dict(), self._decision.policy_table())))
+        """Write the table of choices, for a document that loads booktabs and graphicx.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> "tabular" in menu.to_latex()
+        True
+        """
+        return grid.to_latex(_table(Panel(self._selection(), self._decision.policy_table())))
 
     def frontier(self) -> pd.DataFrame:
-        """The policies that are best at some penalty, from the safest to the boldest."""
-        return pd.DataFrame(self._decision.frontier_table())
+        """List the policies that are best at some penalty, from the safest to the boldest.
+
+        Returns
+        -------
+        DataFrame
+            Each policy, with the range of penalties at which it is chosen.
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> menu.frontier()[["policy", "penalty_from", "penalty_to"]].round(2)
+          policy  penalty_from  penalty_to
+        0   safe          0.56         inf
+        1   bold          0.00        0.56
+        """
+        return pd.DataFrame(map(structs.asdict, self._decision.frontier()))
 
     def evaluate(self, policy: Assignment) -> Choice:
-        """The value, standard error and simultaneous bound of any policy in the class."""
+        """Give the value and the bound of any policy in the class.
+
+        Parameters
+        ----------
+        policy : str or mapping
+            A policy in the form of `Choice.policy`. One label means that option for everyone.
+            A tree must be one of those in `to_frame`.
+
+        Returns
+        -------
+        Choice
+            Its bound holds together with all the others, so you may pick it after looking.
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> round(menu.evaluate("bold").bound, 2)
+        0.05
+        """
         return self._decision.describe(self._decision.member(policy))
 
-    def assign(self, rows: Data) -> "pd.Series[str] | pd.DataFrame":
-        """PoLeCe's arm for each row; for a lottery, a frame of each arm's chance.
+    def path(
+        self, *, alphas: Iterable[float] | None = None, penalties: Iterable[float] | None = None
+    ) -> pd.DataFrame:
+        """Show how the choice moves with the confidence level, or with the penalty.
 
-        A row with an unseen category or missing value gets none, and a warning counts them.
+        Parameters
+        ----------
+        alphas : iterable of float, optional
+            Give PoLeCe's choice at each of these. The default is five levels from 0.01 to 0.5.
+        penalties : iterable of float, optional
+            Give the policy with the best value - penalty * std_error at each of these.
+
+        Returns
+        -------
+        DataFrame
+            One row for each alpha or penalty.
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> list(menu.path(penalties=[0, 1]).policy)
+        ['bold', 'safe']
         """
-        found = assigned(self.to_dict(), _whole_table(rows))
+        decision, steps = self._decision, []
+        if alphas is None and penalties is None:
+            alphas = 0.01, 0.05, 0.1, 0.2, 0.5
+        for alpha in () if alphas is None else alphas:
+            other = Decision.of(decision.problem, replace(decision.settings, alpha=alpha))
+            steps.append((alpha, other.critical.value, other.point(other.chosen["polece"])))
+        for penalty in () if penalties is None else penalties:
+            check_penalty(penalty)
+            steps.append((self.alpha, penalty, decision.point(decision.policies.best(penalty))))
+        return pd.DataFrame(
+            {"alpha": alpha, "penalty": penalty, **structs.asdict(point)}
+            for alpha, penalty, point in steps
+        )
+
+    def compare(self) -> pd.DataFrame:
+        """Set PoLeCe beside the corrections for the winner's curse, and empirical Bayes.
+
+        Returns
+        -------
+        DataFrame
+            Each method's choice, estimate and interval, and what the method promises.
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> menu.compare().policy[["hybrid", "polece"]].tolist()
+        ['bold', 'safe']
+        """
+        rows = [
+            structs.asdict(found) | {"promise": RIVALS[method][1]}
+            for method, found in self._comparison.items()
+        ]
+        table = pd.DataFrame(rows, pd.Index(list(self._comparison), name="method"))
+        return table.astype(dict.fromkeys(("estimate", "lower", "upper"), float))
+
+    def assign(self, rows: Data) -> "pd.Series[str] | pd.DataFrame":
+        """Give each new row its arm under the recommendation.
+
+        Parameters
+        ----------
+        rows : DataFrame or path
+            The people to treat. They need only the columns that the rule uses.
+
+        Returns
+        -------
+        Series or DataFrame
+            Each row's arm or, for a lottery, its chance of every arm. A row that the rule does
+            not cover gets none, and a warning says why.
+
+        Examples
+        --------
+        >>> rows = polece.example("outreach")
+        >>> result = polece.trial(rows, outcome="savings", arm="arm", tree="age", depth=1)
+        >>> list(result.assign({"age": [30, 70]}))
+        ['Letter', 'Visit']
+        """
+        found = assigned(self._selection(), open_data(rows, []))
         index = rows.index if isinstance(rows, pd.DataFrame) else None
         if found.warning:
             warnings.warn(found.warning, stacklevel=2)
@@ -116,42 +289,50 @@ class Result:
         return pd.Series(np.array(found.drawn(0), dtype=object), index, name="arm")
 
     def validate(self, rows: Data) -> Choice:
-        """PoLeCe's choice on fresh rows of a trial, with a bound that allows for no search."""
-        if self._analysis is None:
+        """Estimate the recommendation's value on fresh rows of a trial.
+
+        Parameters
+        ----------
+        rows : DataFrame or path
+            Rows that played no part in the choice, with the trial's columns.
+
+        Returns
+        -------
+        Choice
+            Its bound is for this one policy, and so makes no allowance for a search.
+
+        Examples
+        --------
+        >>> rows = polece.example("outreach")
+        >>> first = polece.trial(rows[:2000], outcome="savings", arm="arm")
+        >>> round(first.validate(rows[2000:]).bound)
+        117
+        """
+        if self._options is None:
             raise InputError("only a choice from `trial` can be validated on a trial's rows")
-        choice, notes = validated(self.to_dict(), self._analysis, _whole_table(rows))
+        choice, notes = validated(self._selection(), self._options, open_data(rows, []))
         for note in notes:
             warnings.warn(note, stacklevel=2)
         return choice
 
-    def plot_tree(self) -> "Figure":
-        """PoLeCe's tree, with the size of each leaf."""
-        from polece.exhibits import figures, fonts
-
-        if (figure := figures.rule_figure(Panel(self.to_dict()))) is None:
-            raise InputError("there is no tree to draw; name its columns with `tree`")
-        return fonts.with_glyphs(figure)
-
-    def path(
-        self, *, alphas: Iterable[float] | None = None, penalties: Iterable[float] | None = None
-    ) -> pd.DataFrame:
-        """PoLeCe's choice at each alpha, and the risk-aware choice at each penalty."""
-        decision, rows = self._decision, []
-        if alphas is None and penalties is None:
-            alphas = 0.01, 0.05, 0.1, 0.2, 0.5
-        for alpha in () if alphas is None else alphas:
-            other = Decision.of(decision.problem, replace(decision.settings, alpha=alpha))
-            found = other.row(other.chosen["polece"])
-            rows.append({"alpha": alpha, "penalty": other.critical.value, **found})
-        for penalty in () if penalties is None else penalties:
-            check_penalty(penalty)
-            found = decision.row(decision.policies.best(penalty))
-            rows.append({"alpha": self.alpha, "penalty": penalty, **found})
-        return pd.DataFrame(rows)
-
     def plot(self, ax: "Axes | None" = None) -> "Figure":
-        """The frontier, on a new figure or on the given axes."""
-        from polece.exhibits import canvas, figures, fonts  # matplotlib is slow to import
+        """Draw every policy's estimate against its standard error, with the frontier.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Draw here, and not on a new figure.
+
+        Returns
+        -------
+        matplotlib Figure
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> menu.plot().savefig("frontier.pdf")
+        """
+        from polece.report import canvas, figures, fonts  # matplotlib is slow to import
 
         if ax is None:
             return fonts.with_glyphs(figures.frontier_figure([self._panel()]))
@@ -162,26 +343,89 @@ class Result:
         fonts.with_glyphs(ax)
         return figure
 
-    def save(self, folder: files.Location, compare: bool = False) -> None:
-        """Write the JSON, the per-policy table, the table of choices and the frontier."""
-        files.write_all(result_files(self, Path(folder).expanduser(), compare))
+    def plot_tree(self) -> "Figure":
+        """Draw the recommended tree, with the size of each leaf.
 
-    def _panel(self) -> Panel:
-        return Panel(self.to_dict(), self._decision.policy_table(), self._decision.frontier_table())
+        Returns
+        -------
+        matplotlib Figure
 
+        Examples
+        --------
+        >>> rows = polece.example("outreach")
+        >>> result = polece.trial(rows, outcome="savings", arm="arm", tree="age", depth=1)
+        >>> result.plot_tree().savefig("tree.pdf")
+        """
+        from polece.report.fonts import with_glyphs
+        from polece.report.tree_figure import tree_figure
 
-def _whole_table(rows: Data) -> Table:
-    if isinstance(rows, str | os.PathLike):
-        return read_table(rows, [], everything=True)
-    return table_of(rows, [])
+        if (figure := tree_figure(Panel(self._selection()))) is None:
+            raise InputError("there is no tree to draw; name its columns with `tree`")
+        return with_glyphs(figure)
+
+    def plot_comparison(self) -> "Figure":
+        """Draw the estimate and the interval of each method in `compare`.
+
+        Returns
+        -------
+        matplotlib Figure
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> menu.plot_comparison().savefig("rivals.pdf")
+        """
+        from polece.report.fonts import with_glyphs
+        from polece.report.rivals_figure import comparison_figure
+
+        return with_glyphs(comparison_figure(Panel(self._selection(compare=True))))
+
+    def save(self, folder: Location, compare: bool = False) -> None:
+        """Write the record, the tables and the figures into a folder, as `--out` does.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if need be. Either every file is written, or none is.
+        compare : bool, default False
+            Add the rivals' table and figure.
+
+        Returns
+        -------
+        None
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> menu.save("my_results")
+        """
+        contents = result_files(self, compare)
+        files.write_all({Path(folder).expanduser() / name: contents[name] for name in contents})
+
+    @cached_property
+    def _comparison(self) -> dict[str, RivalRow]:
+        return comparison(self._decision)
+
+    def _selection(self, compare: bool = False) -> Selection[Any]:
+        selection = self._decision.selection()
+        return structs.replace(selection, comparison=self._comparison) if compare else selection
+
+    def _panel(self, compare: bool = False) -> Panel:
+        decision = self._decision
+        return Panel(self._selection(compare), decision.policy_table(), decision.frontier())
 
 
 def _table(panel: Panel) -> grid.Grid:
     return choice_table("Policy choices and their confidence bounds", [panel])
 
 
-def result_of(decision: Decision, analysis: Analysis | None = None) -> Result:
-    choices = {rule: decision.choice(rule) for rule in decision.chosen}
+def settings_of(rule: Rule) -> Settings:
+    return Settings(alpha=rule.alpha, seed=rule.seed, method=rule.method, draws=rule.draws)
+
+
+def decide(problem: Problem, rule: Rule) -> Result:
+    decision = Decision.of(problem, settings_of(rule), rule.penalty, rule.risk_aversion)
+    choices = {name: decision.choice(name) for name in decision.chosen}
     useful = choices.get("expected_utility")
     return Result(
         polece=choices["polece"],
@@ -194,28 +438,13 @@ def result_of(decision: Decision, analysis: Analysis | None = None) -> Result:
         warnings=decision.warnings,
         expected_utility=useful if isinstance(useful, UtilityChoice) else None,
         _decision=decision,
-        _analysis=analysis,
+        _options=picked(TrialOptions, vars(rule)) if isinstance(rule, TrialOptions) else None,
     )
 
 
-def result_files(result: Result, folder: Path, compare: bool) -> dict[Path, str | bytes]:
-    from polece.exhibits import canvas, figures
+def result_files(result: Result, compare: bool) -> Contents:
+    from polece.report.folder import figure_files, record_files
 
-    panel = result._panel()
-    table, figure = _table(panel), canvas.formats(figures.frontier_figure([panel]))
-    contents: dict[str, str | bytes] = {
-        "selection.json": files.json_text(record := result.to_dict(compare)),
-        "policies.csv": files.csv_text(panel.policies),
-        "frontier.csv": files.csv_text(panel.frontier),
-        "table.tex": grid.to_latex(table),
-        "table.md": grid.to_markdown(table),
-        **{f"frontier{suffix}": content for suffix, content in figure.items()},
-    }
-    if compare:
-        rivals = grid.formats(comparison_table(Panel(record))) | canvas.formats(
-            result.plot_comparison()
-        )
-        contents |= {f"comparison{suffix}": content for suffix, content in rivals.items()}
-    if tree := figures.rule_figure(panel):
-        contents |= {f"tree{suffix}": content for suffix, content in canvas.formats(tree).items()}
-    return {folder / name: content for name, content in contents.items()}
+    table = _table(panel := result._panel(compare))
+    tables = {"table.tex": grid.to_latex(table), "table.md": grid.to_markdown(table)}
+    return record_files(panel) | tables | figure_files(panel)

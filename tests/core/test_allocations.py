@@ -5,7 +5,7 @@ import pytest
 from helpers import random_covariance
 
 import polece
-from polece.core.allocations import Allocations
+from polece.core.allocations import Simplex
 from polece.core.critical import Settings, radial_bootstrap
 from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
@@ -32,7 +32,7 @@ LIMITS = {
 def policies(request):
     values = np.random.default_rng(1).normal(1, 1, SIZE)
     covariance, limits = request.param
-    return Allocations(Estimates.correlated(values, COVARIANCES[covariance]), LIMITS[limits])
+    return Simplex(Estimates.correlated(values, COVARIANCES[covariance]), LIMITS[limits])
 
 
 def test_best_allocation_is_the_cone_programs(policies):

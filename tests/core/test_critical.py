@@ -3,7 +3,7 @@ import pytest
 from helpers import random_covariance
 from scipy import stats
 
-from polece.core.allocations import Allocations
+from polece.core.allocations import Simplex
 from polece.core.critical import Settings, independent_menu, independent_simplex
 from polece.core.estimates import Estimates
 from polece.core.finite import FiniteClass, list_members
@@ -32,7 +32,7 @@ def test_bootstraps_agree_with_closed_forms(method):
     estimates = Estimates(np.zeros(5), np.arange(1.0, 6))
     for policies in (
         menu(estimates.dense_covariance()),
-        Allocations(estimates, ShareLimits.between(5)),
+        Simplex(estimates, ShareLimits.between(5)),
     ):
         found = policies.critical_value(
             Settings(method=method, draws=300 if method == "paper" else None)

@@ -12,14 +12,13 @@ def test_two_policies_have_known_regret_and_coverage():
     for rule, penalty in ("ewm", 0), ("polece", TRUTH.critical_value):
         mistakes = stats.norm.cdf((1.5 * penalty - 1) / np.hypot(2, 0.5))
         assert (
-            abs(found[rule]["mean_regret_pct"] - 10 * mistakes)
-            < 4 * found[rule]["mean_regret_pct_error"]
+            abs(found[rule].mean_regret_pct - 10 * mistakes) < 4 * found[rule].mean_regret_pct_error
         )
-        assert found[rule]["coverage"] > 0.945
-    assert found["control"]["median_regret_pct"] == pytest.approx(10)
-    assert found["control"]["coverage"] == pytest.approx(0.95**0.5, abs=0.004)
-    assert found["polece"]["proposition1"] == 1
-    assert 0.9 <= found["polece"]["proposition3"] < 1
+        assert found[rule].coverage > 0.945
+    assert found["control"].median_regret_pct == pytest.approx(10)
+    assert found["control"].coverage == pytest.approx(0.95**0.5, abs=0.004)
+    assert found["polece"].proposition1 == 1
+    assert 0.9 <= found["polece"].proposition3 < 1
 
 
 def test_a_discrete_quantiles_error_is_that_of_repeated_samples():

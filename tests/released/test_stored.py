@@ -1,15 +1,18 @@
 """The targets and config keys of commit dfed8fa, and the files that it wrote."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from helpers import copy_project, read_json, snakemake
 
 import polece
-from polece.exhibits.panel import Panel
-from polece.exhibits.summary import summary
-from polece.replication.decisions import load_decision
+from polece.common.records import plain
+from polece.policies.kinds import load_selection
+from polece.report.panel import Panel
+from polece.report.summary import summary
+from polece.study.stages import load_decision
 
 STORED = Path(__file__).parent / "format1"
 STUDIES = "villages", "widened", "budget"
@@ -50,11 +53,9 @@ def assert_same_choices(found, study):
 def test_estimates_and_selections_open(study):
     folder = STORED / "results" / study
     stored = read_json(folder / "selection.json")
-    decision = load_decision(
-        folder / "estimates.json", folder / "critical_value.json", stored["penalty"]
-    )
-    assert_same_choices(decision.selection(), study)
-    panel = Panel(stored)
+    decision = load_decision(folder / "estimates.json", folder / "critical_value.json")
+    assert_same_choices(plain(replace(decision, penalty=stored["penalty"]).selection()), study)
+    panel = Panel(load_selection(folder / "selection.json"))
     assert panel.number(stored["rules"]["polece"]["bound"]) in summary(panel)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import copy_project, edit, read_json, snakemake
+from helpers import assert_kept, copy_project, edit, read_json, snakemake
 
 import polece
 
@@ -31,18 +31,6 @@ DEFAULTS = {
     | dict.fromkeys(["fill_covariates", "plain", "small_sample", "gain", "keep_unsupported"], False)
     | {"depth": 2, "bins": 32, "min_leaf": 0.05, "propensity": "auto", "cluster_correction": True},
 }
-
-
-def assert_kept(found, stored):
-    """Every stored field is still there with its value. Warnings may be reworded."""
-    if isinstance(stored, dict):
-        for key in set(stored) - {"warnings"}:
-            assert_kept(found[key], stored[key])
-    elif isinstance(stored, list):
-        for pair in zip(found, stored, strict=True):
-            assert_kept(*pair)
-    else:
-        assert found == (pytest.approx(stored, 1e-4, 1e-6) if isinstance(stored, float) else stored)
 
 
 def stored(study, name="selection.json"):

@@ -9,9 +9,10 @@ import pytest
 from helpers import ROOT, contents, copy_project, raw_folder, snakemake
 
 from polece.errors import InputError
-from polece.replication import sources
-from polece.replication.ingest import ingest
-from polece.replication.study import Study, load_study
+from polece.study.data import locate
+from polece.study.ingest import ingest
+from polece.study.study import load_study, study_of
+from replication import download
 
 BODY = b"y,arm\n1,a\n2,b\n"
 CHECKSUMS = (
@@ -44,7 +45,7 @@ def server(monkeypatch):
             self.wfile.write(body)
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(sources, "PAUSE", 0)
+    monkeypatch.setattr(download, "PAUSE", 0)
     with HTTPServer(("127.0.0.1", 0), Handler) as http:
         threading.Thread(target=http.serve_forever, args=[0.01], daemon=True).start()
         yield f"http://127.0.0.1:{http.server_port}", served
@@ -53,12 +54,14 @@ def server(monkeypatch):
 
 def fetch(address, folder, checksum=CHECKSUMS[0]):
     data = {"file": "t.csv", "url": f"{address}/t.csv", "checksums": [checksum]}
-    return sources.download(Study("t", {"data": data}), folder)
+    return download.download(
+        study_of("t", {"title": "", "data": data, "select": {"value": "y"}}, ""), folder
+    )
 
 
 @pytest.mark.parametrize("checksum", CHECKSUMS)
 def test_a_download_is_tried_again_and_verified(server, tmp_path, checksum):
-    server[1].update({"/t.csv": (BODY, len(BODY)), "busy": sources.ATTEMPTS - 1})
+    server[1].update({"/t.csv": (BODY, len(BODY)), "busy": download.ATTEMPTS - 1})
     fetch(server[0], tmp_path, checksum)
     assert contents(tmp_path) == {"t.csv": BODY}
 
@@ -121,15 +124,15 @@ def test_a_fuller_haryana_file_works_zipped_or_not_unless_its_sample_was_altered
         archive.writestr(
             f"replication package/Data/Prepared Data/{HARYANA}", "\n".join([header, *extra, *rows])
         )
-    sample, record = ingest(haryana, sources.locate(haryana, tmp_path))
-    assert [step["rows"] for step in record["steps"]] == [7_420, 7_370, 7_370, 7_370]
+    sample, record = ingest(haryana, locate(haryana, tmp_path))
+    assert [step.rows for step in record.steps] == [7_420, 7_370, 7_370, 7_370]
     assert sample == ingest(haryana, source)[0]
 
     (tmp_path / "deposit.zip").write_bytes((tmp_path / "deposit.zip").read_bytes()[:-99])
     with pytest.raises(InputError, match=r"deposit\.zip is damaged or cut off"):
-        ingest(haryana, sources.locate(haryana, tmp_path))
+        ingest(haryana, locate(haryana, tmp_path))
     (tmp_path / HARYANA).write_text(
         "\n".join([header, *extra, changed(rows[0], "shot_Measles1", "99"), *rows[1:]])
     )
     with pytest.raises(InputError, match="analysis sample is not the known one"):
-        ingest(haryana, sources.locate(haryana, tmp_path))
+        ingest(haryana, locate(haryana, tmp_path))

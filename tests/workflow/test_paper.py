@@ -6,13 +6,25 @@ import shutil
 
 import pandas as pd
 import pytest
-from helpers import ROOT, TRIALS, contents, copy_project, edit, raw_folder, read_json, snakemake
+from helpers import (
+    ROOT,
+    TRIALS,
+    assert_kept,
+    contents,
+    copy_project,
+    edit,
+    raw_folder,
+    read_json,
+    snakemake,
+)
+from msgspec import structs
 
+from polece.common.records import load
 from polece.core.critical import Settings
-from polece.replication import placebos
-from polece.replication.closing import AGREEMENT
-from polece.replication.ingest import load_sample
-from polece.replication.study import load_study
+from polece.study.ingest import sample_table
+from polece.study.stored import AGREEMENT, Ingested
+from polece.study.study import load_study
+from replication import placebos
 
 pytestmark = pytest.mark.xdist_group("paper")
 POT, BOX = "Health Pot", "Safe Box"
@@ -175,15 +187,17 @@ def test_the_archived_placebos_are_not_stale(from_raw, study):
         load_study(ROOT / f"config/studies/{study}.yaml"),
         from_raw[0] / "results" / study,
     )
-    table = load_sample(folder / "sample.csv", read_json(folder / "ingest.json"))
-    stored = pd.read_csv(ROOT / placebos.ARCHIVE, dtype={"specification": str}).query(
+    table = sample_table(
+        (folder / "sample.csv").read_text("utf-8"), load(folder / "ingest.json", Ingested)
+    )
+    stored = pd.read_csv(ROOT / "data/archive/placebos.csv", dtype={"specification": str}).query(
         "case == @study"
     )
     settings = Settings(
         stored.alpha.iloc[0], int(stored.seed.iloc[0]), draws=int(stored.draws.iloc[0])
     )
     rows = list(placebos.replicate_placebo(spec, table, range(placebos.WITNESSES), settings))
-    fresh = pd.DataFrame(placebos.archived_rows(spec, rows, {}))
+    fresh = pd.DataFrame(map(structs.asdict, placebos.archived_rows(spec, rows, settings)))
     advice = "run `snakemake archive_placebos`"
     assert list(fresh.specification) == list(stored.specification), advice
     assert list(fresh.first_shortfalls) == pytest.approx(list(stored.first_shortfalls), 1e-5), (
@@ -198,7 +212,7 @@ def test_the_archive_is_not_stale(from_raw, study):
         for path in (f"results/{study}/estimates.json", f"data/archive/{study}.json")
     )
     assert ours["archive_difference"] <= AGREEMENT, "run `snakemake archive`"
-    assert leaves(ours["problem"]) == near(archive["problem"], rel=1e-5, abs=1e-8)
+    assert_kept(ours["problem"], archive["problem"], rel=1e-5, absolute=1e-8, skipped=())
     assert ours["provenance"]["specification"] == archive["provenance"]["specification"]
 
 
@@ -230,5 +244,7 @@ def test_robustness(from_raw):
 
 def test_a_change_to_scoring_is_named(from_raw, tmp_path):
     project = shutil.copytree(from_raw[0], tmp_path / "changed")
-    edit(project / "src/polece/scoring/scores.py", "+= residuals /", "+= 0.9 * residuals /")
+    edit(
+        project / "src/polece/estimation/scores/scores.py", "+= residuals /", "+= 0.9 * residuals /"
+    )
     assert "DIFFER from the archived" in snakemake(project, "results/rickshaw/estimates.json")

@@ -9,7 +9,7 @@ import pytest
 import yaml
 from helpers import ROOT, contents, copy_project, edit, planned, read_json, snakemake
 
-from polece import defaults
+from polece.common import defaults
 
 pytestmark = pytest.mark.xdist_group("provenance")
 

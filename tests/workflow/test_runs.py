@@ -3,14 +3,16 @@
 import errno
 import os
 import signal
+import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from helpers import contents, copy_project, edit, planned, read_json, snakemake, start_snakemake
 
 import polece
-from polece.replication import console
+from replication import console
 
 QUICK = "--config", "simulation_draws=3000"
 
@@ -34,7 +36,7 @@ def test_a_new_study_is_a_target_and_reruns_what_depends_on_an_edit(project):
     )
 
     same = "mine", *QUICK, "alpha=0.1", "seed=7"
-    edit(project / "src/polece/exhibits/polece.mplstyle", "font.size: 10", "font.size: 11")
+    edit(project / "src/polece/report/polece.mplstyle", "font.size: 10", "font.size: 11")
     assert planned(project, *same) == {"study_exhibits"}
     assert planned(project, "mine", *QUICK) == {
         "critical_value",
@@ -76,7 +78,7 @@ def test_a_wrong_raw_file_stops_the_run_and_is_not_replaced_by_the_archive(proje
 @pytest.mark.parametrize(
     ("arguments", "raw", "cause"),
     [
-        ("--config alpha=0.9", None, "alpha: 0.9 is greater than the maximum"),
+        ("--config alpha=0.9", None, "at alpha: expected a number <= 0.5"),
         ("rosca", "no such folder", "POLECE_RAW_DIR names no such folder, which is not a folder"),
         ("results/rosca/sample.csv", None, "needs the raw file HARP_ROSCA_final.dta, which is not"),
         ("example", None, "data/example/simulated_trial.csv does not exist"),
@@ -117,7 +119,7 @@ def test_another_alpha_and_checks_without_raw_files(project):
         "[rosca]",
     )
     keep = "\nDESIGNS = {name: DESIGNS[name] for name in ('pairs', 'high_take_up')}\n"
-    with (project / "src/polece/coverage/designs.py").open("a") as designs:
+    with (project / "src/replication/coverage/designs.py").open("a") as designs:
         designs.write(keep)  # each is a job, and tests/coverage runs them all
     snakemake(project, "coverage", "robustness", "comparison", *settings)
     assert "more regret than EWM" in (project / "paper_figures/comparison.md").read_text("utf-8")
@@ -133,3 +135,12 @@ def test_another_alpha_and_checks_without_raw_files(project):
     assert robustness["rosca", "α = 0.01"] == "run"
     table = (project / "paper_figures/coverage.md").read_text("utf-8")
     assert all(part in table for part in ("nominal 90% bounds", "100 simulated trials of random"))
+
+
+def test_python_may_lie_in_a_folder_with_a_space(project, tmp_path, monkeypatch):
+    (linked := tmp_path / "my python").symlink_to(sys.prefix)
+    monkeypatch.setattr(
+        sys, "executable", str(linked / Path(sys.executable).relative_to(sys.prefix))
+    )
+    snakemake(project, "results/mvpf_youth/ingest.json")
+    assert read_json(project / "results/mvpf_youth/ingest.json")["rows_used"] == 6

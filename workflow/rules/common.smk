@@ -1,16 +1,15 @@
-# Checks the configuration, and joins the rules to the library's steps.
-
-import json
-import shlex
+# Checks the configuration, and defines what the rules share.
 
 sys.path.insert(0, os.path.abspath("src"))
 
-from polece.audit.manifest import commit
+from polece.common.records import plain
 from polece.errors import PoleceError
-from polece.replication import console, provenance, sources
-from polece.replication.closing import closing_lines
-from polece.replication.plan import AUDIT_FILES, Plan, one_of
-from polece.replication.setup import check_setup
+from polece.study.data import raw_folder
+from replication import console, jobs
+from replication.audit.manifest import commit
+from replication.closing import closing_lines
+from replication.config import check_setup
+from replication.plan import AUDIT_FILES, Plan, one_of
 
 
 def or_exit(work, *arguments):
@@ -20,36 +19,27 @@ def or_exit(work, *arguments):
         sys.exit(f"polece: error: {error}")
 
 
-def step(name):
-    """The input that names a rule's module in src/polece/steps, and changes when it is stale."""
-    return lambda wildcards: provenance.stamp(name, *wildcards)
-
-
-def job(flags=""):
-    files = "{input.step:q} --reads {input:q} --writes {output:q}"
-    return f"python -m polece.steps {files} -- {flags} 2>&1 | tee {{log:q}}"
-
-
 def of_study(lookup):
     return lambda wildcards: lookup(wildcards.study)
 
 
-def of_exhibit(key, default=None):
-    return lambda wildcards: PLAN.exhibits[wildcards.exhibit].get(key, default)
+def of_exhibit(key):
+    return lambda wildcards: getattr(PLAN.exhibits[wildcards.exhibit], key)
 
 
 ASKED = set(sys.argv)  # Snakemake has not yet parsed its targets
-RAW = or_exit(sources.raw_folder, "download" in ASKED)
-PLAN = Plan(config, or_exit(check_setup, config), RAW)
+RAW = or_exit(raw_folder, "download" in ASKED)
+CONFIG, STUDIES = or_exit(check_setup, config)
+PLAN = Plan(CONFIG, STUDIES, RAW)
 STUDY_FILE = of_study(lambda name: PLAN.study_files([name]))
 
 if not (workflow.output_settings.dryrun or workflow.output_settings.verbose):
     console.one_line_a_job(logger)
+jobs.allow_space_in_python_path()
 
-# One BLAS thread a job: cores are not fought over, and no sum depends on their number.
+# Each job gets one BLAS thread, so that no sum depends on the number of cores.
 THREADS = "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1"
-PYTHON = 'python() {{ %s "$@"; }}' % shlex.quote(sys.executable)
-shell.prefix(f"set -euo pipefail; export PYTHONPATH=src PYTHONUTF8=1 {THREADS}; {PYTHON}; ")
+shell.prefix(f"set -euo pipefail; export PYTHONPATH=src PYTHONUTF8=1 {THREADS}; ")
 
 
 wildcard_constraints:

@@ -5,23 +5,18 @@ rule critical_value:
     """Find the penalty at which all bounds hold at once."""
     input:
         estimates="results/{study}/estimates.json",
-        step=step("critical_value"),
     output:
-        "results/{study}/critical_value.json",
+        critical="results/{study}/critical_value.json",
     log:
         "logs/{study}/critical_value.log",
     params:
-        alpha=config["alpha"],
-        seed=config["seed"],
-        method=config["method"],
-        tolerance=config["tolerance"],
-        draws=config["draws"] or 0,
-    shell:
-        job(
-            "--estimates {input.estimates:q} --out {output:q} --alpha {params.alpha:q}"
-            " --seed {params.seed:q} --method {params.method:q} --draws {params.draws:q}"
-            " --tolerance {params.tolerance:q}"
-        )
+        alpha=CONFIG.alpha,
+        seed=CONFIG.seed,
+        method=CONFIG.method,
+        tolerance=CONFIG.tolerance,
+        draws=CONFIG.draws,
+    script:
+        "../scripts/critical_value.py"
 
 
 rule select:
@@ -30,18 +25,13 @@ rule select:
         study=STUDY_FILE,
         estimates="results/{study}/estimates.json",
         critical="results/{study}/critical_value.json",
-        step=step("select"),
     output:
         selection="results/{study}/selection.json",
         policies="results/{study}/policies.csv",
     log:
         "logs/{study}/select.log",
-    shell:
-        job(
-            "--study {input.study:q} --estimates {input.estimates:q}"
-            " --critical {input.critical:q} --selection {output.selection:q}"
-            " --policies {output.policies:q}"
-        )
+    script:
+        "../scripts/select.py"
 
 
 rule frontier:
@@ -49,13 +39,12 @@ rule frontier:
     input:
         estimates="results/{study}/estimates.json",
         critical="results/{study}/critical_value.json",
-        step=step("frontier"),
     output:
-        "results/{study}/frontier.csv",
+        frontier="results/{study}/frontier.csv",
     log:
         "logs/{study}/frontier.log",
-    shell:
-        job("--estimates {input.estimates:q} --critical {input.critical:q} --out {output:q}")
+    script:
+        "../scripts/frontier.py"
 
 
 rule simulate_part:
@@ -63,20 +52,15 @@ rule simulate_part:
     input:
         study=STUDY_FILE,
         estimates="results/{study}/estimates.json",
-        step=step("simulate_part"),
     output:
-        "results/{study}/parts/simulation_{start}-{stop}.json",
+        part="results/{study}/parts/simulation_{start}-{stop}.json",
     log:
         "logs/{study}/simulate_{start}-{stop}.log",
     params:
-        alpha=config["alpha"],
-        seed=config["seed"],
-    shell:
-        job(
-            "--study {input.study:q} --estimates {input.estimates:q} --out {output:q}"
-            " --alpha {params.alpha:q} --seed {params.seed:q} --start {wildcards.start}"
-            " --stop {wildcards.stop}"
-        )
+        alpha=CONFIG.alpha,
+        seed=CONFIG.seed,
+    script:
+        "../scripts/simulate_part.py"
 
 
 rule simulate:
@@ -85,18 +69,13 @@ rule simulate:
         study=STUDY_FILE,
         estimates="results/{study}/estimates.json",
         parts=of_study(PLAN.simulation_parts),
-        step=step("simulate"),
     output:
-        "results/{study}/simulation.csv",
+        simulation="results/{study}/simulation.csv",
     log:
         "logs/{study}/simulate.log",
     params:
-        alpha=config["alpha"],
-        seed=config["seed"],
+        alpha=CONFIG.alpha,
+        seed=CONFIG.seed,
         draws=of_study(PLAN.simulation_draws),
-    shell:
-        job(
-            "--study {input.study:q} --estimates {input.estimates:q} --parts {input.parts:q}"
-            " --out {output:q} --alpha {params.alpha:q} --seed {params.seed:q}"
-            " --draws {params.draws:q}"
-        )
+    script:
+        "../scripts/simulate.py"

@@ -6,14 +6,15 @@ rule study_exhibits:
     input:
         [f"results/{{study}}/{name}" for name in ("selection.json", "policies.csv", "frontier.csv")],
         study=STUDY_FILE,
-        step=step("study_exhibits"),
     output:
-        multiext("results/{study}/table", ".tex", ".md", ".csv"),
-        multiext("results/{study}/frontier", ".pdf", ".png"),
+        table=expand("results/{{study}}/table.{suffix}", suffix=["tex", "md", "csv"]),
+        figure=expand("results/{{study}}/frontier.{suffix}", suffix=["pdf", "png"]),
     log:
         "logs/{study}/exhibits.log",
-    shell:
-        job("--study {input.study:q} --folder results/{wildcards.study}")
+    params:
+        name=of_study(str),
+    script:
+        "../scripts/study_exhibits.py"
 
 
 rule draw_tree:
@@ -22,20 +23,20 @@ rule draw_tree:
         "results/{study}/selection.json",
         "results/{study}/policies.csv",
         study=STUDY_FILE,
-        step=step("tree"),
     output:
-        multiext("results/{study}/tree", ".pdf", ".png"),
+        figure=expand("results/{{study}}/tree.{suffix}", suffix=["pdf", "png"]),
     log:
         "logs/{study}/tree.log",
-    shell:
-        job("--study {input.study:q} --folder results/{wildcards.study}")
+    params:
+        name=of_study(str),
+    script:
+        "../scripts/tree.py"
 
 
 rule table:
     """One of the paper's tables."""
     input:
         lambda wildcards: PLAN.exhibit_inputs(wildcards.exhibit),
-        step=step("table"),
     output:
         tex="paper_figures/{exhibit}.tex",
         md="paper_figures/{exhibit}.md",
@@ -45,23 +46,19 @@ rule table:
     log:
         "logs/{exhibit}.table.log",
     wildcard_constraints:
-        exhibit=one_of(config["tables"]),
+        exhibit=one_of(CONFIG.tables),
     params:
         studies=of_exhibit("studies"),
-        shows=of_exhibit("shows", "choices"),
+        shows=of_exhibit("shows"),
         caption=of_exhibit("caption"),
-    shell:
-        job(
-            "--studies {params.studies:q} --shows {params.shows:q} --caption {params.caption:q}"
-            " --out {output.tex:q}"
-        )
+    script:
+        "../scripts/table.py"
 
 
 rule figure:
     """One of the paper's figures."""
     input:
         lambda wildcards: PLAN.exhibit_inputs(wildcards.exhibit),
-        step=step("figure"),
     output:
         pdf="paper_figures/{exhibit}.pdf",
         png=report(
@@ -70,29 +67,24 @@ rule figure:
     log:
         "logs/{exhibit}.figure.log",
     wildcard_constraints:
-        exhibit=one_of(config["figures"]),
+        exhibit=one_of(CONFIG.figures),
     params:
         studies=of_exhibit("studies"),
         caption=of_exhibit("caption"),
-    shell:
-        job("--studies {params.studies:q} --out {output.pdf:q}")
+    script:
+        "../scripts/figure.py"
 
 
 rule gather_exhibits:
     """One LaTeX document with every table and figure."""
     input:
         PLAN.exhibit_files(PLAN.exhibits),
-        step=step("gather_exhibits"),
     output:
-        "paper_figures/exhibits.tex",
+        tex="paper_figures/exhibits.tex",
     log:
         "logs/gather_exhibits.log",
     params:
-        tables=list(config["tables"]),
-        figures=list(config["figures"]),
-        captions=[figure["caption"] for figure in config["figures"].values()],
-    shell:
-        job(
-            "--tables {params.tables:q} --figures {params.figures:q}"
-            " --captions {params.captions:q} --out {output:q}"
-        )
+        tables=list(CONFIG.tables),
+        captions={name: figure.caption for name, figure in CONFIG.figures.items()},
+    script:
+        "../scripts/gather_exhibits.py"

@@ -1,19 +1,22 @@
 """`polece assign`: a saved rule applied to a file's rows."""
 
 import warnings
-from argparse import Namespace
 from collections import Counter
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from polece import files
-from polece.applying import assigned
-from polece.errors import InputError, counted, listing
-from polece.inputs.read import Dialect, read_table
-from polece.inputs.table import Table
+from polece.cli.arguments import AssignOptions
+from polece.common import files
+from polece.errors import counted, listing
+from polece.policies.assigning import assigned
+from polece.policies.kinds import load_selection
+from polece.reading.dialect import Dialect
+from polece.reading.read import read_table
+from polece.reading.table import Table
 
 
 def _as_written(table: Table, position: int) -> list[Any]:
@@ -31,20 +34,14 @@ def _as_written(table: Table, position: int) -> list[Any]:
     return list(map(written, entries))
 
 
-def run_assign(args: Namespace) -> str:
-    if (saved := Path(args.selection).expanduser()).is_dir():
+def run_assign(rule: str, file: str, options: AssignOptions, dialect: Dialect) -> str:
+    if (saved := Path(rule).expanduser()).is_dir():
         saved /= "selection.json"
-    selection = files.read_json(saved)
-    if not (isinstance(selection, dict) and selection.get("format") == 1 and "rules" in selection):
-        raise InputError(f"{args.selection} is not a selection.json of format 1")
-    dialect = Dialect(args.decimal, args.encoding, args.sheet)
-    table = read_table(args.file, [], dialect, everything=True)
-    try:
-        found = assigned(selection, table)
-    except (KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{saved} does not hold a whole rule: {error!r}") from error
-    arms = found.drawn(args.seed)
-    added: files.Columns = {"assigned_arm": arms}
+    selection = load_selection(saved)
+    table = read_table(file, [], dialect, everything=True)
+    found = assigned(selection, table)
+    arms = found.drawn(options.seed)
+    added: dict[str, Sequence[object]] = {"assigned_arm": arms}
     if found.groups.lottery:
         added |= {
             f"chance of {arm}": each.tolist()
@@ -63,11 +60,11 @@ def run_assign(args: Namespace) -> str:
         warnings.warn(
             f"skipped as headings or notes: {listing(map(repr, table.ignored))}", stacklevel=1
         )
-    if not args.out:
+    if not options.out:
         return text
-    files.check_spared([out := Path(args.out).expanduser()], [args.file, saved])
+    files.check_spared([out := Path(options.out).expanduser()], [file, saved])
     files.write(out, text)
     counts = listing(
         f"{count:,} {arm or 'without an arm'}" for arm, count in Counter(arms).most_common()
     )
-    return f"Wrote {counted(len(table), 'row')} to {args.out}: {counts}.\n"
+    return f"Wrote {counted(len(table), 'row')} to {options.out}: {counts}.\n"

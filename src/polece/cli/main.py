@@ -4,40 +4,45 @@ import io
 import os
 import sys
 import warnings
-from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from polece.cli.arguments import parser, with_file
+from polece.cli.arguments import AssignOptions, RunOptions, parse_command
+from polece.common.declare import picked
 from polece.errors import PoleceError
+from polece.reading.dialect import Dialect
 
 
-def _run(args: Namespace) -> str:
-    if args.command == "assign":
+def _run(given: Mapping[str, Any]) -> str:
+    """Import only what the command needs, run it, and return what to print."""
+    if given["command"] == "assign":
         from polece.cli.assign import run_assign
 
-        return run_assign(args)
-    if args.command != "run":
-        from polece.cli.commands import run
+        return run_assign(
+            given["selection"], given["file"], picked(AssignOptions, given), picked(Dialect, given)
+        )
+    if given["command"] != "run":
+        from polece.cli.commands import run_analysis
 
-        return run(args)
-    # As in the workflow, where no sum depends on the number of cores.
+        return run_analysis(given)
+    # One thread, as in the workflow, keeps every sum from depending on the number of cores.
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM"):
         os.environ[f"{library}_THREADS"] = "1"
     from polece.cli.study import run_study
 
-    return run_study(args)
+    return run_study(given["study"], picked(RunOptions, given))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        args = with_file(parser().parse_args(argv))
+        given = parse_command(argv)
         with warnings.catch_warnings(record=True) as raised:
-            output = _run(args)
+            output = _run(given)
         for message in dict.fromkeys(str(warning.message) for warning in raised):
             print("polece: warning:", message, file=sys.stderr)
         if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack a label
             sys.stdout.reconfigure(
-                encoding="utf-8" if vars(args).get("json", args.command == "assign") else None,
+                encoding="utf-8" if given.get("json", given["command"] == "assign") else None,
                 errors="replace",
             )
         print(output, end="", flush=True)

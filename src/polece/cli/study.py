@@ -1,55 +1,50 @@
-"""`polece run`: one study through the workflow's own steps, without Snakemake or a checkout."""
+"""`polece run`: take one study through the workflow's stages, without Snakemake or a checkout."""
 
 import os
-from argparse import Namespace
 from contextlib import chdir
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from polece import defaults, files
+from polece.cli.arguments import RunOptions
+from polece.common import defaults, files
+from polece.common.files import Contents
+from polece.common.records import checked, plain, record_text, rows_text
+from polece.core.critical import Settings
+from polece.core.simulation import SimulationRow
 from polece.errors import InputError
-from polece.exhibits.summary import summary
-from polece.replication import sources
-from polece.replication.closing import source_in_words
-from polece.replication.panels import panel_of
-from polece.replication.schemas import checked_study
-from polece.replication.study import Study
-from polece.steps import (
-    critical_value,
-    frontier,
-    ingest,
-    restore,
-    score,
-    select,
-    simulate,
-    study_exhibits,
-    tree,
-)
+from polece.report import grid
+from polece.report.folder import figure_files, named, record_files
+from polece.report.panel import Panel
+from polece.report.summary import summary
+from polece.report.tables import choice_table
+from polece.study import stages
+from polece.study.data import absence, locate, raw_folder
+from polece.study.ingest import ingest, sample_table
+from polece.study.scoring import score
+from polece.study.stored import StoredEstimates, estimate_files, restored
+from polece.study.study import Study, load_study
 
 
-def run_study(args: Namespace) -> str:
-    path, out = (Path(name).expanduser().absolute() for name in (args.file, args.out))
-    study = checked_study(path)
-    with TemporaryDirectory() as scratch, chdir(_project(study, path)):
-        folder = Path(scratch)
-        _steps(study, path, folder, args.alpha, args.seed)
-        source = source_in_words(files.read_json(folder / "estimates.json"))
-        text = f"{summary(panel_of(study, folder))}\n\nComputed {source}.\n"
-        contents = {out / each.name: each.read_bytes() for each in sorted(folder.iterdir())}
-        read = [_data(study), Path(study.analysis.get("covariance", path)).expanduser()]
-        files.check_spared(contents, filter(None, read))
-    files.write_all(contents)
-    return text
+def run_study(file: str, options: RunOptions) -> str:
+    path, out = (Path(name).expanduser().absolute() for name in (file, options.out))
+    study = load_study(path)
+    with chdir(_project(study, path)):
+        stored, contents = _estimates(study, options.seed)
+        settings = Settings(options.alpha, options.seed, tolerance=defaults.STUDY_TOLERANCE)
+        panel, decided = _decide(study, stored, settings)
+        targets = {out / name: content for name, content in (contents | decided).items()}
+        files.check_spared(targets, filter(None, [_data(study), study.covariance_file]))
+    files.write_all(targets)
+    return f"{summary(panel)}\n\nComputed {stored.source_in_words()}.\n"
 
 
 def _data(study: Study) -> Path | None:
-    """A raw file may also lie in the project's folder itself."""
-    found = sources.locate(study, sources.raw_folder()) or Path(study.data["file"])
+    """Find the study's data. A raw file may also lie in the project's folder itself."""
+    found = locate(study, raw_folder()) or Path(study.data.file or "")
     return found if found.exists() else None
 
 
 def _project(study: Study, path: Path) -> Path:
-    """The folder that paths start from: the study's project, the present one, or the study's."""
+    """Choose the folder that paths start from: the study's project, the present one, or its own."""
     in_project = [path.parents[2]] if path.parent.parts[-2:] == ("config", "studies") else []
     if raw := os.environ.get("POLECE_RAW_DIR"):
         os.environ["POLECE_RAW_DIR"] = str(Path(raw).expanduser().absolute())
@@ -61,22 +56,33 @@ def _project(study: Study, path: Path) -> Path:
     return folders[0]
 
 
-def _steps(study: Study, path: Path, folder: Path, alpha: float, seed: int) -> None:
-    sample, record = folder / "sample.csv", folder / "ingest.json"
-    estimates, critical = folder / "estimates.json", folder / "critical_value.json"
-    archive, data = Path(f"data/archive/{study.name}.json"), _data(study)
-    if data is None and "file" in study.data and archive.exists():
-        restore.main(path, archive, estimates)
-    elif data is None:
-        raise InputError(sources.absence(study, sources.raw_folder()))
-    else:
-        ingest.main(path, sample, record, data)
-        score.main(path, sample, record, seed, archive if archive.exists() else None)
-    critical_value.main(estimates, critical, alpha, seed, "auto", 0, defaults.STUDY_TOLERANCE)
-    select.main(path, estimates, critical, folder / "selection.json", folder / "policies.csv")
-    frontier.main(estimates, critical, folder / "frontier.csv")
-    study_exhibits.main(path, folder)
-    tree.main(path, folder)
+def _estimates(study: Study, seed: int) -> tuple[StoredEstimates, Contents]:
+    archive, data = study.archive if study.archive.exists() else None, _data(study)
+    if data is None and study.data.file and archive:
+        stored = restored(study, archive)
+        return stored, estimate_files(stored)
+    if data is None:
+        raise InputError(absence(study, raw_folder()))
+    columns, record = ingest(study, data)
+    sample = files.csv_text(columns)
+    stored = score(study, sample_table(sample, record), record, seed, archive)
+    contents: Contents = {"sample.csv": sample, "ingest.json": record_text(record)}
+    return stored, contents | estimate_files(stored)
+
+
+def _decide(study: Study, stored: StoredEstimates, settings: Settings) -> tuple[Panel, Contents]:
+    # Going through the stored form gives the last digits that the workflow's later stages get.
+    problem = checked(plain(stored), StoredEstimates, study.name).problem.opened()
+    critical = stages.find_critical_value(problem, settings)
+    decision = critical.decision(problem, study)
+    selection = stages.study_selection(study, decision, stored.source)
+    panel = stages.study_panel(study, selection, decision.policy_table(), decision.frontier())
+    contents = record_files(panel) | figure_files(panel)
+    contents |= named("table", grid.formats(choice_table(panel.heading, [panel])))
+    contents["critical_value.json"] = record_text(critical)
     if study.is_simulated:
-        draws = study.spec.get("simulation_draws", defaults.SIMULATION_DRAWS)
-        simulate.main(path, estimates, [], folder / "simulation.csv", alpha, seed, draws)
+        draws = study.file.simulation_draws or defaults.SIMULATION_DRAWS
+        truth = stages.calibration(study, problem, settings.alpha)
+        rows = stages.simulation_rows(truth, draws, settings.seed)
+        contents["simulation.csv"] = rows_text(SimulationRow, rows)
+    return panel, contents

@@ -1,4 +1,4 @@
-"""The class of budget allocations: shares on the simplex, within limits."""
+"""Search over budget shares that add up to 1, within limits."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from polece.common.progress import progress
 from polece.core import critical
 from polece.core.arrays import Bools, Floats
 from polece.core.cones import Cone
@@ -15,14 +16,13 @@ from polece.core.frontier import penalty_grid
 from polece.core.limits import ShareLimits
 from polece.core.policies import Policy
 from polece.core.splitting import fast_lengths
-from polece.progress import progress
 
 _SOLVER_ERROR = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Allocations:
-    """A program whose standard error is 0 is riskless."""
+class Simplex:
+    """Every allowed allocation. A program whose standard error is 0 is riskless."""
 
     estimates: Estimates
     limits: ShareLimits
@@ -50,7 +50,7 @@ class Allocations:
 
     @cached_property
     def _cone_program(self) -> Callable[[Floats, float], Floats] | None:
-        """For a nearly singular covariance, where shares from a projection lose digits."""
+        """A slower solver for a nearly singular covariance, where projections lose digits."""
         regular = self.estimates.covariance is None or self.estimates.spectrum[0][0] > 1e-6
         if regular and self._risky.all():
             return None
@@ -68,7 +68,11 @@ class Allocations:
         return self._improve(self._boldest, penalty)
 
     def _improve(self, start: Policy, penalty: float) -> Policy:
-        """Dinkelbach's method: take the bound as a hurdle, and the best ratio over it, in turn."""
+        """Find the best allocation at a penalty by Dinkelbach's method.
+
+        Each step takes the present bound as a hurdle, and moves to the allocation with the highest
+        ratio of return above that hurdle to risk.
+        """
         if penalty * self._boldest.risk == 0:
             return self._boldest
         if self._cone_program:
@@ -90,7 +94,7 @@ class Allocations:
         return start
 
     def _tangent(self, excess: Floats) -> Floats:
-        """Scaled shares with the highest ratio of excess return to risk."""
+        """Return, up to scale, the shares with the highest ratio of excess return to risk."""
         if self._has_closed_form:
             return np.asarray(np.maximum(excess, 0) / self.estimates.std_errors**2)
         return self.cone.to_shares @ self.cone.project(excess @ self.cone.to_shares)
@@ -110,7 +114,7 @@ class Allocations:
         if self.limits.free and not risky.all():  # mixing in certainty changes no ratio
             uncertain = self.estimates.subset(np.flatnonzero(risky))
             free = ShareLimits.between(len(uncertain))
-            return Allocations(uncertain, free).critical_value(settings)
+            return Simplex(uncertain, free).critical_value(settings)
         if settings.method == "paper":
             from polece.core.reference import newton_suprema
 
@@ -122,7 +126,7 @@ class Allocations:
 
 
 def cone_critical_value(estimates: Estimates, rows: Floats, settings: Settings) -> CriticalValue:
-    """For the weights whose products with these rows are all non-negative."""
+    """Find the critical value over all weights w for which `rows @ w` is non-negative."""
     if not (risky := estimates.std_errors > 0).any():
         return critical.independent_menu(1, settings.alpha)
     lengths = fast_lengths(Cone.of(estimates, rows), settings.tolerance / 20)

@@ -12,7 +12,7 @@ Bools = NDArray[np.bool_]
 
 
 class Purpose(IntEnum):
-    """Keeps apart the streams that share a seed. Renumbering would change every result."""
+    """The use of a random stream. Renumbering these would change every result."""
 
     CRITICAL_VALUE = 0
     SIMULATION = 1
@@ -24,18 +24,18 @@ class Purpose(IntEnum):
 
 
 def stream(seed: int, purpose: Purpose, number: int = 0) -> np.random.Generator:
-    """A generator that depends on these three numbers and on nothing drawn before."""
+    """Return a generator that depends on these three numbers, and on nothing drawn before."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose, number)))
 
 
 def blocks(count: int, size: int) -> list[slice]:
-    """Consecutive slices that cover `count` items, at most `size` (and at least one) each."""
+    """Return consecutive slices that cover `count` items, with at most `size` in each."""
     size = max(size, 1)
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 def renumber(codes: Ints) -> tuple[Ints, Ints]:
-    """The distinct codes in order, and each entry's place among them: in linear time, if dense."""
+    """Return the distinct codes in order, and each entry's position among them."""
     if codes.max() > 16 * len(codes):
         return np.unique(codes, return_inverse=True)
     present = np.zeros(codes.max() + 1, dtype=bool)
@@ -55,7 +55,7 @@ def combine(codes: Sequence[Ints], rows: int) -> Ints:
 
 
 def first_faults(tests: Mapping[str, Bools]) -> dict[int, str]:
-    """For each position that fails a test, the name of the first that it fails."""
+    """Map each position that fails a test to the name of the first test that it fails."""
     faults: dict[int, str] = {}
     for fault, failed in tests.items():
         for position in np.flatnonzero(failed).tolist():

@@ -13,7 +13,8 @@ from polece.core.estimates import Estimates
 
 # Lifts the zero eigenvalues of a singular correlation matrix; risks move by at most 1e-5.
 _FLOOR = 1e-10
-_SLIVER = 1e-5  # the risk of a riskless coordinate, which never draws an error, beside the least
+# A riskless program stands in with this fraction of the smallest risk, and never draws an error.
+_SLIVER = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Cone:
 
     @classmethod
     def of(cls, estimates: Estimates, rows: Floats) -> "Cone":
-        """From the rows whose products with an allowed allocation are all non-negative."""
+        """Build the cone of the allocations x for which `rows @ x` is non-negative."""
         risky, rows = estimates.std_errors > 0, rows[np.abs(rows).max(axis=1) > 0]
         filled = np.where(risky, 0, estimates.std_errors[risky].min())
         if not risky.all():
@@ -49,12 +50,12 @@ class Cone:
         )
 
     def project(self, point: Floats) -> Floats:
-        """What is left of the point after its projection on the polar cone (Moreau)."""
+        """Project a point on the cone, by subtracting its projection on the polar cone."""
         from scipy.optimize import nnls
 
         multipliers, _ = nnls(self.faces, -point, maxiter=100 * self.faces.shape[1])
         return np.asarray(point + self.faces @ multipliers)
 
     def lengths(self, points: Floats) -> Floats:
-        """The length of each row's projection."""
+        """Return the length of each point's projection."""
         return np.array([np.linalg.norm(self.project(point)) for point in points])

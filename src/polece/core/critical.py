@@ -9,10 +9,10 @@ from statistics import NormalDist
 
 import numpy as np
 
-from polece import defaults
+from polece.common import defaults
+from polece.common.progress import progress
 from polece.core.arrays import Floats, Purpose, stream
 from polece.errors import InputError, SizeError
-from polece.progress import progress
 
 Suprema = Callable[[Floats], Floats]
 """Maps rows of standard normals to the largest standardised error that each one causes."""
@@ -60,18 +60,18 @@ class CriticalValue:
     value: float
     alpha: float
     method: str
-    density: float  # of the supremum, at the critical value
+    density: float  # that of the largest standardised error, at the critical value
     monte_carlo_error: float = 0.0
     draws: int = 0
-    parts: tuple[float, ...] = ()  # for a class that splits alpha; each includes its own error
+    parts: tuple[float, ...] = ()  # where a class splits alpha, the value for each part
 
     def plain_error(self, draws: int) -> float:
-        """The Monte Carlo error that a plain bootstrap with so many draws would have."""
+        """Return the Monte Carlo error of a plain bootstrap with so many draws."""
         return sqrt(self.alpha * (1 - self.alpha) / draws) / self.density
 
 
 def _invert(tail: Callable[[float], float], alpha: float) -> tuple[float, float]:
-    """The point at which `tail` falls to alpha, and the density there."""
+    """Return the point at which `tail` falls to alpha, and the density there."""
     from scipy.optimize import brentq
 
     # No class has a smaller critical value than a single policy.
@@ -82,24 +82,28 @@ def _invert(tail: Callable[[float], float], alpha: float) -> tuple[float, float]
             above *= 2
         # On a log scale the tail is nearly straight, so few steps are needed.
         point = brentq(lambda level: log(tail(level) / alpha + 1e-300), point, above, xtol=1e-11)
-    step = 1e-6  # nor a thinner density there, though a simulated tail can be flat at 0
+    step = 1e-6
+    # A simulated tail can be flat at 0, but no class has a lower density than a single policy.
     return point, max((tail(point) - tail(point + step)) / step, _NORMAL.pdf(point), 1e-300)
 
 
 def independent_menu(options: int, alpha: float) -> CriticalValue:
-    """The exact quantile of the largest of so many independent standard normals."""
+    """Return the exact quantile of the largest of so many independent standard normals."""
     value = -_NORMAL.inv_cdf(-expm1(log1p(-alpha) / options)) + 0.0
     density = options * _NORMAL.cdf(value) ** (options - 1) * _NORMAL.pdf(value)
     return CriticalValue(value, alpha, "exact", density)
 
 
 def two_sided_menu(options: int, alpha: float) -> float:
-    """The same for the largest in size."""
+    """Return the exact quantile of the largest absolute value of independent normals."""
     return -_NORMAL.inv_cdf(-expm1(log1p(-alpha) / options) / 2)
 
 
 def independent_simplex(programs: int, alpha: float) -> CriticalValue:
-    """Exact for independent programs and free shares: a binomial mixture of chi-squares."""
+    """Return the exact value for independent programs whose shares have no limits.
+
+    The squared maximum is a binomial mixture of chi-squares.
+    """
     from scipy.special import chdtrc, gammaln
 
     positive = np.arange(1, programs + 1)
@@ -114,14 +118,14 @@ def _normals(dimension: int, seed: int, block: int, rows: int = _BLOCK) -> Float
 
 
 def _rotation(dimension: int) -> Floats:
-    """The orthonormal sine transform, with signs mixed so that no power of it is simple."""
+    """Return the orthonormal sine transform, with signs mixed so that no power of it is simple."""
     steps = np.arange(1, dimension + 1)
     sines = np.sin(np.outer(steps, steps) * np.pi / (dimension + 1)) * sqrt(2 / (dimension + 1))
     return np.asarray(sines * stream(0, Purpose.TUNING).choice([-1, 1], dimension))
 
 
 def plain_bootstrap(suprema: Suprema, dimension: int, settings: Settings) -> CriticalValue:
-    """The sample quantile of simulated suprema, as in the paper. Negative draws are kept."""
+    """Take the sample quantile of simulated maxima, as the paper does."""
     draws, alpha = settings.draws or PAPER_DRAWS, settings.alpha
     found = []
     for start in progress(range(0, draws, 100), "Critical value"):

@@ -10,7 +10,7 @@ from polece.core.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """With no `covariance` the estimates are independent, and no matrix is ever built."""
+    """Values and their errors. Without a `covariance` they are independent."""
 
     values: Floats
     std_errors: Floats
@@ -18,7 +18,7 @@ class Estimates:
 
     @classmethod
     def correlated(cls, values: Floats, covariance: Floats) -> "Estimates":
-        """Correlations of the size of rounding error count as none, which keeps closed forms."""
+        """Build from a covariance. Rounding error counts as no correlation, so formulas apply."""
         std_errors = np.sqrt(np.maximum(np.diag(covariance), 0))
         related = np.abs(covariance) > 1e-10 * np.outer(std_errors, std_errors)
         np.fill_diagonal(related, False)
@@ -36,7 +36,7 @@ class Estimates:
         return np.diag(self.std_errors**2) if self.covariance is None else self.covariance
 
     def risk(self, weights: Floats) -> float:
-        """The standard error of `weights @ values`."""
+        """Return the standard error of `weights @ values`."""
         if self.covariance is None:
             return float(np.linalg.norm(weights * self.std_errors))
         return float(np.sqrt(np.maximum(weights @ self.covariance @ weights, 0)))
@@ -58,5 +58,5 @@ class Estimates:
         return np.asarray((vectors * np.maximum(kept, floor) ** power) @ vectors.T)
 
     def loadings(self) -> Floats:
-        """The matrix that turns standard normals into estimation errors."""
+        """Return the matrix that turns standard normals into estimation errors."""
         return self.std_errors[:, None] * self.correlation_power(0.5)

@@ -7,18 +7,18 @@ from math import log10, prod
 
 import numpy as np
 
+from polece.common.defaults import MAX_POLICIES, MAX_SIMULATED
 from polece.core import critical
 from polece.core.arrays import Bools, Floats, Ints, blocks
 from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimates
 from polece.core.frontier import upper_hull
 from polece.core.policies import Policy
-from polece.defaults import MAX_POLICIES, MAX_SIMULATED
 from polece.errors import SizeError
 
 
 def check_size(choices: list[int]) -> None:
-    """Refuse a class with so many choices in each cell, if it is too large to list."""
+    """Refuse a class that is too large to list, given the number of choices in each cell."""
     digits = sum(map(log10, choices))
     if digits > log10(MAX_POLICIES) + 1e-9:
         size = f"{prod(choices):,}" if digits < 12 else f"about 10^{digits:.0f}"
@@ -29,7 +29,7 @@ def check_size(choices: list[int]) -> None:
 
 
 def list_members(usable: Bools) -> Ints:
-    """Every way to take one usable estimate from each row of a cells x arms table.
+    """List every way to take one usable estimate from each cell.
 
     A menu is the case of one cell. The last cell varies fastest.
     """
@@ -43,7 +43,7 @@ def list_members(usable: Bools) -> Ints:
 
 
 def member_risks(estimates: Estimates, members: Ints) -> Floats:
-    """The standard error of each member's sum, without a members x members matrix."""
+    """Return the standard error of each member, which is a sum of estimates."""
     own = (estimates.std_errors**2)[members].sum(axis=1)
     variances = own.copy()
     if estimates.covariance is not None:
@@ -79,7 +79,7 @@ class FiniteClass:
         return Policy(weights, float(self.values[index]), float(self.risks[index]))
 
     def index(self, member: Ints) -> int:
-        """The row of a member, given as the estimates that it sums."""
+        """Find the member that is the sum of these estimates."""
         return int((self.members == member).all(axis=1).argmax())
 
     def best(self, penalty: float) -> Policy:
@@ -91,13 +91,13 @@ class FiniteClass:
         return [self.policy(index) for index in upper_hull(self.values, self.risks)]
 
     def _risky(self) -> tuple[Estimates, Ints]:
-        """A member without risk, such as control's gain over itself, is never in error."""
+        """Drop the members that have no risk, such as control's gain over itself."""
         risky = self.members[member_risks(self.estimates, self.members) > 0]
         used, positions = np.unique(risky, return_inverse=True)
         return self.estimates.subset(used), positions.reshape(risky.shape)
 
     def two_sided(self, settings: Settings) -> float:
-        """The critical value of intervals that hold for all members at once."""
+        """Find the critical value of two-sided intervals that hold for all members at once."""
         estimates, risky = self._risky()
         if len(risky) <= 1 or (estimates.covariance is None and risky.shape[1] == 1):
             return critical.two_sided_menu(max(len(risky), 1), settings.alpha)

@@ -27,6 +27,6 @@ def upper_hull(values: Floats, risks: Floats) -> list[int]:
 
 
 def penalty_grid(critical_value: float) -> list[float]:
-    """Falling penalties, centred on the critical value and ending at EWM's 0."""
+    """Return falling penalties that are centred on the critical value, and end at EWM's 0."""
     ratios = 2.0 ** (np.arange(64, -81, -1) / 8)
     return [*(max(critical_value, 1e-3) * ratios).tolist(), 0.0]

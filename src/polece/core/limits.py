@@ -28,6 +28,8 @@ class ShareLimits:
         return cls(lower * ones, upper * ones, np.empty((0, programs)), np.empty(0))
 
     def __post_init__(self) -> None:
+        # JSON does not keep the width of a matrix that has no rows.
+        object.__setattr__(self, "groups", self.groups.reshape(len(self.caps), len(self.lower)))
         for shares in (self.lower, self.upper):
             if not np.all((shares >= 0) & (shares <= 1)):
                 raise InputError("a minimum or maximum share must be between 0 and 1")
@@ -50,12 +52,12 @@ class ShareLimits:
         return bool(np.all(np.r_[abs(shares.sum() - 1), *excesses] <= 1e-6))
 
     def allowed_alone(self) -> Bools:
-        """Which programs may take the whole budget."""
+        """Say which programs may take the whole budget."""
         within_caps = (self.groups <= self.caps[:, None] + _SLACK).all(axis=0)
         return np.asarray((self.upper == 1) & (self.lower == self.lower.sum()) & within_caps)
 
     def maximise(self, returns: Floats) -> Floats:
-        """The allowed shares with the highest total return."""
+        """Return the allowed shares that have the highest total return."""
         from scipy.optimize import linprog
 
         solved = linprog(
@@ -76,7 +78,7 @@ class ShareLimits:
         return np.where(shares > self.upper - _SLACK, self.upper, shares)
 
     def cone(self) -> Floats:
-        """Rows whose products with x are all non-negative just if x is a scaled allocation."""
+        """Return rows R such that `R @ x` is non-negative just if x is a scaled allocation."""
         identity = np.eye(len(self.lower))
         rows = [
             identity - self.lower[:, None],

@@ -14,19 +14,22 @@ class Policy:
     weights: Floats
     value: float
     risk: float
-    rule: Any = None  # whatever else its class needs to know it by
+    rule: Any = None  # the tree, in a class whose weights do not identify a member
 
     def bound(self, penalty: float) -> float:
         return self.value - penalty * self.risk
 
 
 def most_useful(policies: Iterable[Policy], aversion: float) -> Policy:
-    """The highest expected exponential utility, under normal beliefs."""
+    """Return the policy with the highest expected exponential utility, under normal beliefs."""
     return max(policies, key=lambda each: (each.value - aversion * each.risk**2 / 2, -each.risk))
 
 
 def most_useful_mix(best: Callable[[float], Policy], aversion: float) -> Policy:
-    """The same in a convex class: the best policy at a penalty of aversion x its own risk."""
+    """Maximise expected utility in a class whose policies can be mixed.
+
+    The answer is the best policy at a penalty equal to the risk aversion times its own risk.
+    """
     from scipy.optimize import brentq
 
     if not (highest := aversion * best(0).risk):
@@ -38,4 +41,5 @@ def most_useful_mix(best: Callable[[float], Policy], aversion: float) -> Policy:
 
 
 def best_of(policies: Iterable[Policy], penalty: float) -> Policy:
+    """Return the policy with the highest bound at this penalty, and of equals the safest."""
     return max(policies, key=lambda policy: (policy.bound(penalty), -policy.risk))

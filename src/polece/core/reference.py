@@ -16,7 +16,7 @@ cp: Any = cvxpy  # its annotations are incomplete
 
 
 def cone_program(estimates: Estimates, limits: ShareLimits) -> Callable[[Floats, float], Floats]:
-    """A solver for the shares that maximise `returns @ shares - penalty * risk`."""
+    """Return a solver for the shares that maximise `returns @ shares - penalty * risk`."""
     scale = estimates.std_errors.max()
     shares = cp.Variable(len(estimates))
     returns, penalty = cp.Parameter(len(estimates)), cp.Parameter(nonneg=True)

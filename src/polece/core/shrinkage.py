@@ -6,7 +6,7 @@ from polece.core.arrays import Floats
 
 
 def _fit(values: Floats, variances: Floats, design: Floats, prior: Floats) -> tuple[Floats, Floats]:
-    """For each draw and its prior variance: the deviance, and the prior's means."""
+    """Return the deviance and the prior's means, for each draw and its prior variance."""
     precision = 1 / (variances + prior[:, None])
     gram = precision @ (design[:, :, None] * design[:, None]).reshape(len(design), -1)
     moments = ((precision * values) @ design)[..., None]
@@ -18,9 +18,10 @@ def _fit(values: Floats, variances: Floats, design: Floats, prior: Floats) -> tu
 
 
 def posterior_means(values: Floats, variances: Floats, design: Floats) -> Floats:
-    """`values` is draws x independent estimates, and the prior's means are linear in `design`.
+    """Shrink independent estimates, of shape (draws, estimates), toward a fitted prior.
 
-    The prior keeps a sliver of variance, so that the estimates are ranked even if it finds none.
+    The prior's means are linear in `design`. It keeps a little variance even where the data show
+    none, so that the estimates can still be ranked.
     """
     least, most = (
         1e-6 * np.median(variances) + 1e-12 * variances.max(),

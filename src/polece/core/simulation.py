@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import fsum, sqrt
 from statistics import NormalDist
+from typing import Annotated
 
 import numpy as np
 
+from polece.common.records import Record, about
 from polece.core.arrays import Floats, Purpose, blocks, stream
 from polece.core.critical import independent_menu
 
@@ -30,10 +32,10 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Tally:
-    """What one rule did in one block of replications."""
+    """The record of one rule in one block of replications."""
 
     rule: str
-    chosen: list[tuple[int, int]]  # policy, and times chosen
+    chosen: list[tuple[int, int]]  # each policy, and the times that it was chosen
     shortfall: float  # sum of (best value - bound)
     shortfall_squares: float
     covered: int
@@ -88,7 +90,7 @@ def _tally(
 
 
 def regret_bound(truth: Calibration, penalty: float) -> float:
-    """Proposition 1's limit on the regret of the rule at this penalty, with beta = alpha."""
+    """Return Proposition 1's limit on the regret of the rule at this penalty, with beta = alpha."""
     best = truth.values == truth.values.max()
     among_best = independent_menu(int(best.sum()), truth.alpha).value
     unguarded = max(truth.critical_value - penalty, 0)
@@ -98,7 +100,7 @@ def regret_bound(truth: Calibration, penalty: float) -> float:
 def discrete_quantile(
     values: Floats, counts: Floats, level: float, draws: int
 ) -> tuple[float, float]:
-    """The quantile, and the root mean square error of its estimate from so many draws."""
+    """Return the quantile, and the root mean square error of its estimate from so many draws."""
     order = np.argsort(values, kind="stable")
     values, below = values[order], counts[order].cumsum() / counts.sum()
     scores = (below - level) * sqrt(draws / (level * (1 - level)))
@@ -107,14 +109,38 @@ def discrete_quantile(
     return found, sqrt(chances @ (values - found) ** 2)
 
 
+_Percent = Annotated[float | None, about("In percent of the best value; empty if that is 0.")]
+_Error = Annotated[float | None, about("The Monte Carlo error of the column before.")]
+_Held = Annotated[float | None, about("How often that proposition's bound on regret holds.")]
+
+
+class SimulationRow(Record, frozen=True):
+    """One rule's regret, which is the best value less the chosen policy's, and its bound."""
+
+    rule: Annotated[str, about("The rule, or the name of a fixed policy.")]
+    draws: Annotated[int, about("The number of replications.")]
+    mean_regret_pct: _Percent = None
+    mean_regret_pct_error: _Error = None
+    median_regret_pct: _Percent = None
+    median_regret_pct_error: _Error = None
+    p95_regret_pct: _Percent = None
+    p95_regret_pct_error: _Error = None
+    mean_bound_pct: Annotated[float | None, about("The bound less the best value, in percent.")] = (
+        None
+    )
+    mean_bound_pct_error: _Error = None
+    coverage: Annotated[float | None, about("How often the choice's bound holds.")] = None
+    coverage_error: _Error = None
+    proposition1: _Held = None
+    proposition1_error: _Error = None
+    proposition3: _Held = None
+    proposition3_error: _Error = None
+
+
 def summarise(
     truth: Calibration, tallies: Sequence[Tally], errors_at: int | None = None
-) -> dict[str, dict[str, float | None]]:
-    """Each rule's statistics, in percent of the best value, and their Monte Carlo errors.
-
-    The errors are those of the draws made, or of `errors_at` draws. Percentages are None
-    where the best value is 0.
-    """
+) -> dict[str, SimulationRow]:
+    """Summarise each rule. The Monte Carlo errors are those of `errors_at` draws, if given."""
     rules = dict.fromkeys(tally.rule for tally in tallies)
     return {
         rule: _summary(truth, [tally for tally in tallies if tally.rule == rule], errors_at)
@@ -122,9 +148,7 @@ def summarise(
     }
 
 
-def _summary(
-    truth: Calibration, tallies: list[Tally], errors_at: int | None
-) -> dict[str, float | None]:
+def _summary(truth: Calibration, tallies: list[Tally], errors_at: int | None) -> SimulationRow:
     counts = np.zeros(len(truth.values))
     for tally in tallies:
         for policy, times in tally.chosen:
@@ -146,7 +170,7 @@ def _summary(
         "mean_bound_pct": (-shortfall, sqrt(max(squares - shortfall**2, 0)) / root),
     }
     best = abs(float(truth.values.max()))
-    summary: dict[str, float | None] = {"draws": draws}
+    summary: dict[str, float | None] = {}
     for name, (value, error) in statistics.items():
         summary[name] = 100 * value / best if best else None
         summary[f"{name}_error"] = 100 * error / best if best else None
@@ -156,4 +180,4 @@ def _summary(
         rate = None if None in held else sum(held) / draws
         summary[name] = rate
         summary[f"{name}_error"] = None if rate is None else sqrt(rate * (1 - rate)) / root
-    return summary
+    return SimulationRow(tallies[0].rule, draws, **summary)

@@ -21,7 +21,10 @@ _RELAXATION = 1.8
 
 
 def _solver(cone: Cone, step_size: float) -> Callable[[Floats], Iterator[Callable[[], Floats]]]:
-    """Maps points to ever better lengths, one set after each stride, each made on request."""
+    """Return a function that takes points, and yields ever better lengths of their projections.
+
+    Each item is computed only if it is called, because the lengths cost more than a few steps.
+    """
     faces = cone.faces
     left, singular, right = np.linalg.svd(faces, full_matrices=False)
     solved = (
@@ -57,7 +60,10 @@ def _solver(cone: Cone, step_size: float) -> Callable[[Floats], Iterator[Callabl
 
 
 def fast_lengths(cone: Cone, accuracy: float) -> Callable[[Floats], Floats]:
-    """The fewest steps whose error on a pilot sample is within `accuracy`; else exact solves."""
+    """Choose the fewest steps whose error on a pilot sample is within `accuracy`.
+
+    If no number of steps is enough, every projection is solved exactly.
+    """
     programs = len(cone.faces)
     pilot = stream(0, Purpose.TUNING).standard_normal((max(60, 4_000 // programs), programs))
     pilot *= cone.risky

@@ -9,9 +9,10 @@ from polece.core.arrays import Floats, Ints
 
 
 def _hulls(values: Floats, variances: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each cell's arms from the least variance to the highest value, with both at each step.
+    """Trace each cell's hull, from its arm of least variance to its arm of highest value.
 
-    `values` is draws x cells x arms, and the results are steps x draws x cells.
+    `values` has shape (draws, cells, arms). The results are the arm, the value and the variance at
+    each step, of shape (steps, draws, cells).
     """
     usable, cell = np.isfinite(variances), np.arange(len(variances))
     safest = variances == variances.min(axis=1, keepdims=True)
@@ -30,7 +31,7 @@ def _hulls(values: Floats, variances: Floats) -> tuple[Ints, Floats, Floats]:
 
 
 def _edges(heights: Floats, widths: Floats) -> tuple[Ints, Floats, Floats]:
-    """Draws x edges: their order from the steepest, and their rises and runs in that order."""
+    """Sort all cells' edges from the steepest, and return that order with their rises and runs."""
     rise, run = (
         np.diff(each, axis=0).swapaxes(0, 1).reshape(each.shape[1], -1)
         for each in (heights, widths)
@@ -40,7 +41,7 @@ def _edges(heights: Floats, widths: Floats) -> tuple[Ints, Floats, Floats]:
 
 
 def largest_ratio(errors: Floats, variances: Floats) -> Floats:
-    """For each draw, the largest summed error over the root of the summed variance, if positive."""
+    """Return each draw's largest ratio of a rule's error to its standard error, if positive."""
     _, heights, widths = _hulls(errors, variances)
     tops, sides = (
         np.cumsum(np.column_stack([start[0].sum(axis=1), steps]), axis=1)
@@ -51,7 +52,7 @@ def largest_ratio(errors: Floats, variances: Floats) -> Floats:
 
 
 def vertices(values: Floats, variances: Floats) -> list[Ints]:
-    """The rules on the hull, each as the estimates that it sums."""
+    """Return the rules on the hull, each as the positions of the estimates that it sums."""
     arms, heights, widths = _hulls(values[None], variances)
     order, _, run = _edges(heights, widths)
     cell, taken = np.arange(len(values)), np.zeros(len(values), dtype=np.intp)

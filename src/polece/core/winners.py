@@ -1,7 +1,8 @@
 """Inference on the highest estimate, after Andrews, Kitagawa and McCloskey (2024).
 
-All is in the winner's standard errors, measured from its estimate, and one entry is one draw.
-Given that it won, the estimate is a normal that could lie at most `below` lower or `above` higher.
+Distances are measured from the winner's estimate, in its standard errors, and each entry of an
+array is one draw. Given that it won, the estimate is a truncated normal: it could have been at most
+`below` lower or `above` higher, and still have won.
 """
 
 from math import pi, sqrt
@@ -14,14 +15,17 @@ _FAR = 1e3  # no normal reaches this far, so it stands for no limit
 
 
 def room(gaps: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-    """Along the last axis, each rival is a gap behind, which grows by `slope` with the winner."""
+    """Return how far the winner could fall or rise before a rival passes it.
+
+    Along the last axis, each rival is a gap behind, which grows by its slope as the winner rises.
+    """
     reach = gaps / np.maximum(np.abs(slopes), 1e-300)
     below, above = (np.where(side * slopes > 1e-9, reach, _FAR).min(axis=-1) for side in (1, -1))
     return np.minimum(below, _FAR), np.minimum(above, _FAR)
 
 
 def _downhill(length: Floats, slope: Floats) -> Floats:
-    """The integral of exp(-slope z - z^2 / 2) from 0 to `length`, without cancellation."""
+    """Integrate exp(-slope z - z^2 / 2) from 0 to `length`, without cancellation."""
     from scipy.special import erfcx
 
     fall = length * (slope + length / 2)
@@ -32,7 +36,7 @@ def _downhill(length: Floats, slope: Floats) -> Floats:
 
 
 def _log_mass(length: Floats, mean: Floats) -> Floats:
-    """Of a normal from 0 to `length`, over its density at 0: from the peak, down each side."""
+    """Return the log of a normal's mass from 0 to `length`, relative to its density at 0."""
     peak = np.clip(mean, 0, length)
     sides = _downhill(peak, np.abs(mean - peak)) + _downhill(length - peak, np.abs(mean - peak))
     return np.asarray(peak * (mean - peak / 2) + np.log(np.maximum(sides, 1e-300)))

@@ -1,0 +1,1 @@
+"""What every other package uses: defaults, files, typed records, options and a progress bar."""

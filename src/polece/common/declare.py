@@ -1,0 +1,140 @@
+"""Declare an option once, for the function, the command, the study file and the reference.
+
+An option is a field of a frozen dataclass, annotated with an `Option`. Nothing heavy is imported
+here, so that `polece --help` stays instant.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import MISSING, dataclass, field, fields
+from functools import wraps
+from inspect import Parameter, Signature, cleandoc, formatannotation, get_annotations
+from textwrap import fill
+from typing import Any, ClassVar, ParamSpec, TypeVar, dataclass_transform, get_args
+
+Given = ParamSpec("Given")
+Group = TypeVar("Group", bound="Options")
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Form:
+    """How an option's value is written outside Python."""
+
+    metavar: str  # on the command line; empty for a switch
+    stored: Any  # its type in a study file
+    parse: Callable[[str], object] = str  # of one value; a ValueError refuses it
+    several: bool = False
+    keyed: bool = False  # the values are KEY=VALUE, and make a mapping
+
+
+SWITCH = Form("", bool)
+NUMBER = Form("X", float, float)
+WHOLE = Form("N", int, int)
+COLUMN = Form("COL", str | None)
+COLUMNS = Form("COL", str | list[str] | None, several=True)
+LABEL = Form("LABEL", str | None)
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option's form and help. One that has no form exists in Python alone."""
+
+    form: Form | None
+    help: str
+    python: str = ""  # a sentence that only the function's docstring adds
+    metavar: str = ""  # in place of the form's
+    flag: str = ""  # in place of the one made from the name
+    choices: Sequence[str] | None = None
+    command: bool = True
+    study: bool = True
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(field,))
+@dataclass(frozen=True, eq=False)
+class Options:
+    """A group of options, which is a frozen dataclass whose fields are given by keyword.
+
+    Groups combine by inheritance, and each checks its own values.
+    """
+
+    heading: ClassVar[str] = ""
+
+    def __init_subclass__(cls) -> None:
+        # Generating the methods for comparing and printing would double the command's start.
+        dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+
+    def __post_init__(self) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class Declared:
+    name: str
+    type: Any
+    default: Any  # Parameter.empty if the option is required
+    option: Option
+    heading: str
+    positional: bool
+
+    @property
+    def flag(self) -> str:
+        return self.option.flag or "--" + self.name.replace("_", "-")
+
+
+def declared(kind: type[Options]) -> list[Declared]:
+    """List a group's options: its own first, and then those that it inherits."""
+    found: dict[str, Declared] = {}
+    named = {each.name: each for each in fields(kind)}
+    for group in (each for each in kind.__mro__ if issubclass(each, Options)):
+        for name, annotation in get_annotations(group).items():
+            if name in named and name not in found:
+                (python_type, option), own = get_args(annotation), named[name]
+                default = Parameter.empty if own.default is MISSING else own.default
+                found[name] = Declared(
+                    name, python_type, default, option, group.heading, not own.kw_only
+                )
+    return list(found.values())
+
+
+def picked(kind: type[Group], values: Mapping[str, Any]) -> Group:
+    """Build a group from those of the values that belong to it."""
+    return kind(**{each.name: values[each.name] for each in fields(kind) if each.name in values})
+
+
+def takes(
+    kind: Callable[Given, Group],
+) -> Callable[[Callable[[Group], Answer]], Callable[Given, Answer]]:
+    """Make a public function whose arguments are a group's options.
+
+    The function gets their signature, and their help in place of `{parameters}` in its docstring.
+    """
+    group: Any = kind
+
+    def decorate(function: Callable[[Group], Answer]) -> Callable[Given, Answer]:
+        @wraps(function)
+        def public(*arguments: Given.args, **keywords: Given.kwargs) -> Answer:
+            return function(kind(*arguments, **keywords))
+
+        options, returned = declared(group), function.__annotations__["return"]
+        signature = Signature(list(map(_parameter, options)), return_annotation=returned)
+        vars(public)["__signature__"] = signature
+        entries = "\n".join(map(_numpydoc, options))
+        public.__doc__ = cleandoc(function.__doc__ or "").replace("{parameters}", entries)
+        group.__init__.__qualname__ = function.__name__  # for the error about an unknown keyword
+        return public
+
+    return decorate
+
+
+def _parameter(each: Declared) -> Parameter:
+    kind = Parameter.POSITIONAL_OR_KEYWORD if each.positional else Parameter.KEYWORD_ONLY
+    return Parameter(each.name, kind, default=each.default, annotation=each.type)
+
+
+def _numpydoc(each: Declared) -> str:
+    kinds = re.sub(r"(\w+\.)+", "", formatannotation(each.type)).removesuffix(" | None")
+    default = f", default {each.default!r}" if each.default not in (None, ()) else ", optional"
+    text = f"{each.option.help} {each.option.python}"
+    indented = fill(text, 96, initial_indent="    ", subsequent_indent="    ")
+    return f"{each.name} : {kinds}{default * (each.default is not Parameter.empty)}\n{indented}"

@@ -1,0 +1,1 @@
+"""The arithmetic of decision trees: the exact search, its compiled loops, and the bootstrap."""

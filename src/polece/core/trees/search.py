@@ -1,0 +1,136 @@
+"""Search exactly over shallow trees on binned features.
+
+A leaf's value is the sum of its rows' gains. Its variance is its arm's variance times the sum of
+its rows' spreads, which are their shares of the squared weights. So the best tree at any penalty on
+risk is the best tree for gains less some multiple of variance, and that is an ordinary search.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from polece.core.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Split:
+    """Rows whose bin is at most `bin` go left."""
+
+    feature: int
+    bin: int
+    left: "Tree"
+    right: "Tree"
+
+
+Tree = int | Split  # a leaf is its arm
+
+
+def depth_of(tree: Tree) -> int:
+    return 1 + max(depth_of(tree.left), depth_of(tree.right)) if isinstance(tree, Split) else 0
+
+
+def arms_of(tree: Tree, codes: Ints) -> Ints:
+    if not isinstance(tree, Split):
+        return np.full(codes.shape[1], tree)
+    left, right = arms_of(tree.left, codes), arms_of(tree.right, codes)
+    return np.where(codes[tree.feature] <= tree.bin, left, right)
+
+
+@dataclass(frozen=True, eq=False)
+class TreeSearch:
+    """The rows to search over. Several problems, such as bootstrap draws, can share one search."""
+
+    codes: Ints  # each row's bin, of shape (features, rows)
+    sizes: Ints  # the number of bins of each feature
+    gains: Any  # shape (rows, arms, problems)
+    spread: Floats
+    counts: Floats
+    least: int  # the fewest rows allowed in a leaf
+
+    def take(self, rows: Bools) -> "TreeSearch":
+        found = {name: getattr(self, name)[rows] for name in ("gains", "spread", "counts")}
+        return replace(self, codes=np.ascontiguousarray(self.codes[:, rows]), **found)
+
+    def _sides(self) -> Iterator[tuple[int, int, "TreeSearch", "TreeSearch"]]:
+        for feature, codes in enumerate(self.codes):
+            for last in np.unique(codes)[:-1].tolist():
+                left = codes <= last
+                if min(self.counts[left].sum(), self.counts[~left].sum()) >= self.least:
+                    yield feature, last, self.take(left), self.take(~left)
+
+    def _children(self, penalties: Floats, deep: bool) -> Any:
+        from polece.core.trees.histograms import best_children
+
+        marks = np.column_stack([self.spread, self.counts])
+        return best_children(self.codes, self.sizes, self.gains, marks, penalties, self.least, deep)
+
+    def highest(self, depth: int, penalties: Floats) -> Floats:
+        """Return the best tree's value for each row of `penalties` and each problem."""
+        children = self._children(penalties, depth > 1)
+        if depth == 1:
+            return np.asarray(children[np.arange(len(self.sizes)), self.sizes - 1, 0].max(axis=0))
+        found = children.sum(axis=2).max(axis=(0, 1))
+        for _, _, *sides in self._sides() if depth > 2 else ():
+            found = np.maximum(found, sum(side.highest(depth - 1, penalties) for side in sides))
+        return np.asarray(found)
+
+    def best(self, depth: int, penalties: Floats) -> Tree:
+        """Return the best tree for the first problem, given one penalty for each arm."""
+        net = self.gains[..., 0] - np.outer(self.spread, penalties)
+        if not depth:
+            return int(net.sum(axis=0).argmax())
+        if depth == 1:
+            roots = self._stumps(net)
+        elif depth == 2:
+            roots = self._children(penalties[None], True)[..., 0, 0].sum(axis=2)
+        else:
+            roots = np.full((len(self.sizes), self.sizes.max()), -np.inf)
+            for feature, last, *sides in self._sides():
+                roots[feature, last] = sum(
+                    side.highest(depth - 1, penalties[None])[0, 0] for side in sides
+                )
+        feature, last = divmod(int(roots.argmax()), roots.shape[1])
+        rows = self.codes[feature] <= last
+        if rows.all() or not rows.any() or roots.max() == -np.inf:
+            return self.best(depth - 1, penalties)
+        left, right = (self.take(side).best(depth - 1, penalties) for side in (rows, ~rows))
+        alike = left == right and not isinstance(left, Split)
+        return left if alike else Split(feature, last, left, right)
+
+    def _stumps(self, net: Floats) -> Floats:
+        columns = [*net.T, self.counts]
+        bins = int(self.sizes.max())
+        left = np.array(
+            [[np.bincount(codes, each, bins) for each in columns] for codes in self.codes]
+        ).cumsum(axis=2)
+        right = left[..., -1:] - left
+        allowed = np.minimum(left[:, -1], right[:, -1]) >= self.least
+        return np.where(allowed, left[:, :-1].max(axis=1) + right[:, :-1].max(axis=1), -np.inf)
+
+    def point(self, tree: Tree, variances: Floats) -> tuple[float, float]:
+        """Return a tree's value and variance."""
+        arms = arms_of(tree, self.codes)
+        return float(self.gains[np.arange(len(arms)), arms, 0].sum()), float(
+            self.spread @ variances[arms]
+        )
+
+    def hull(self, depth: int, variances: Floats) -> Iterator[Tree]:
+        """Yield every tree that is best at some penalty.
+
+        Between two such trees, another is sought at the slope of the line that joins them.
+        """
+        ends = int(variances.argmin()), self.best(depth, 0 * variances)
+        yield from ends
+        waiting = [(self.point(ends[0], variances), self.point(ends[1], variances))]
+        slack = 1e-12 * np.abs(self.gains).sum()
+        while waiting:
+            low, high = waiting.pop()
+            if high[1] - low[1] <= 1e-12 * variances.max():
+                continue
+            slope = (high[0] - low[0]) / (high[1] - low[1])
+            found = self.point(tree := self.best(depth, slope * variances), variances)
+            if found[0] - low[0] - slope * (found[1] - low[1]) > slack:
+                yield tree
+                waiting += [(low, found), (found, high)]

@@ -1,0 +1,184 @@
+"""Estimate a trial's arms, and leave out those that the data cannot support."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from polece.core.arrays import Bools, Floats
+from polece.core.estimates import Estimates
+from polece.errors import InputError, listing
+from polece.estimation.evidence import Evidence, Support, estimate_name
+from polece.estimation.guarantee.assemble import assemble
+from polece.estimation.guarantee.estimator import Fit, cell_regression, fit
+from polece.estimation.guarantee.margins import Guarantee
+from polece.estimation.guarantee.sandwich import gains
+from polece.estimation.overlap import assignment_warnings
+from polece.estimation.sample.arrays import Sample
+from polece.estimation.scores.propensity import Propensities
+from polece.estimation.scores.regression import Regression
+from polece.estimation.scores.scores import estimate, fit_scores
+from polece.estimation.scores.support import INSEPARABLE, count_support, eventless, raw_means
+from polece.estimation.scores.trial import Trial
+from polece.estimation.tables.programs import as_floats
+from polece.options.trial import Analysis, Estimator
+from polece.reading.labels import find_label
+
+
+@dataclass(frozen=True, eq=False)
+class Estimated:
+    """A trial's evidence, and the means to make each row's scores if a class needs them."""
+
+    evidence: Evidence
+    scores: Callable[[], Floats]  # shape (rows, arms), net of costs and of any baseline
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    estimates: Estimates
+    largest_share: Floats  # of each estimate's variance that comes from one cluster
+    propensities: Propensities
+    guarantee: Guarantee | None
+    scores: Callable[[], Floats]
+
+
+def by_arm(
+    given: Mapping[Any, float] | None, arms: Sequence[str], what: str, default: float
+) -> Floats:
+    """Return one number for each arm, from a mapping that names some of them."""
+    found = np.full(len(arms), default, dtype=float)
+    for arm, amount in (given or {}).items():
+        if (number := as_floats(amount, what)).ndim or not np.isfinite(number):
+            raise InputError(f"the {what} of {arm!r} must be one finite number, not {amount!r}")
+        found[find_label(arm, arms, "arm", "the trial")] = number
+    return found
+
+
+def estimate_trial(sample: Sample, options: Analysis) -> Estimated:
+    trial, arms = sample.trial, sample.arms
+    control = None
+    if options.control is not None:
+        control = find_label(options.control, arms, "arm", "the trial")
+    if options.gain and control is None:
+        raise InputError("the gain over control needs a control arm; name it with --control")
+    baseline = control if options.gain else None
+    if (costs := by_arm(options.cost, arms, "cost", 0)).any():
+        trial = replace(trial, costs=-costs if options.minimize else costs)
+
+    exact = eventless(trial) & (not options.is_plain)
+    if sample.scores is not None:  # a constant score, such as 0 for no treatment, is a convention
+        exact |= np.tile(np.ptp(sample.scores, axis=0) == 0, trial.cells)
+    units, clusters, faults = count_support(trial, _identified(trial, options), exact)
+    _left_out(sample, faults, options)  # refuse before the slow part, if a cell has no arm
+    fitted = _fitted(trial, options, baseline)
+    for index in np.flatnonzero(
+        fitted.estimates.std_errors <= 1e-10 * trial.outcome.std()
+    ).tolist():
+        if index % trial.arms != baseline and not exact[index]:
+            faults.setdefault(index, "a standard error of 0")
+    left_out = _left_out(sample, faults, options)
+
+    warnings = [*sample.warnings, *_fault_warnings(sample, faults, left_out, control, options)]
+    warnings += assignment_warnings(sample, fitted.propensities, options.is_plain)
+    if control is not None and any(at % trial.arms == control for at in left_out):
+        control = None
+    shares = np.asarray(np.bincount(trial.cell, trial.weights), dtype=float)
+    evidence = Evidence(
+        estimates=fitted.estimates,
+        options=arms,
+        cells=sample.cells,
+        left_out=tuple(sorted(left_out)),
+        control=None if control is None else arms[control],
+        outcome=sample.outcome,
+        minimize=options.minimize,
+        gain=options.gain,
+        costs={arm: cost for arm, cost in zip(arms, costs.tolist(), strict=True) if cost},
+        support=Support(
+            units, clusters, raw_means(trial), fitted.largest_share, sample.clustered, shares
+        ),
+        guarantee=fitted.guarantee,
+        reading=sample.reading,
+        warnings=tuple(warnings),
+    )
+
+    def scores() -> Floats:
+        if sample.scores is None:
+            return gains(fitted.scores(), trial.arms, baseline)
+        net = sample.scores - (0 if trial.costs is None else trial.costs)
+        return gains(net, trial.arms, baseline)
+
+    return Estimated(evidence, scores)
+
+
+def _identified(trial: Trial, options: Analysis) -> Bools:
+    if options.is_plain:
+        return np.tile(Regression(trial, trial.weights).identified(), trial.cells)
+    return cell_regression(trial, trial.weights).identified(trial.cells)
+
+
+def _fitted(trial: Trial, options: Analysis, baseline: int | None) -> _Fitted:
+    if options.is_plain:
+        scores = fit_scores(trial, options)
+        found = estimate(scores, baseline, options.cluster_correction)
+        return _Fitted(*found, scores.propensities, None, lambda: scores.of(np.arange(len(trial))))
+    fitted = fit(trial, options)
+    estimates, guarantee = assemble(fitted, baseline, -1 if options.minimize else 1)
+    largest = np.max([each.sandwich.largest_share for each in guarantee.allowances], axis=0)
+    row_scores = partial(_row_scores, fitted, options)
+    return _Fitted(estimates, largest, fitted.propensities, guarantee, row_scores)
+
+
+def _row_scores(fitted: Fit, estimator: Estimator) -> Floats:
+    trial = fitted.trial
+    # A small stratum's fitted effect would pass one row's treatment effect on to its partners.
+    if trial.finely_stratified:
+        known = fitted.propensities.received
+        fitted = fit(replace(trial, stratum=0 * trial.stratum, known_propensity=known), estimator)
+    return fitted.scores()
+
+
+def _left_out(sample: Sample, faults: Mapping[int, str], options: Analysis) -> dict[int, str]:
+    """Return the faults that exclude an estimate. Each cell must keep at least one arm."""
+    left_out = {
+        at: fault
+        for at, fault in faults.items()
+        if not options.keep_unsupported or fault == "no observations"
+    }
+    arms = len(sample.arms)
+    for cell, name in enumerate(sample.cells or [""]):
+        own = [left_out.get(cell * arms + arm) for arm in range(arms)]
+        if all(own):
+            where = f" where {name}; merge that cell or drop its rows" if name else ""
+            raise InputError(f"no arm can be used ({listing(dict.fromkeys(own))}){where}")
+    return left_out
+
+
+def _fault_warnings(
+    sample: Sample,
+    faults: Mapping[int, str],
+    left_out: Mapping[int, str],
+    control: int | None,
+    options: Analysis,
+) -> Iterator[str]:
+    def named(positions: Iterable[int]) -> str:
+        names = (
+            f"{estimate_name(sample.arms, sample.cells, at)} ({faults[at]})"
+            for at in sorted(positions)
+        )
+        return listing(names, 12)
+
+    if left_out:
+        yield f"Left out of the class: {named(left_out)}."
+    if kept := set(faults) - set(left_out):
+        yield f"Kept on request, though its standard error is spurious: {named(kept)}."
+    if lost := [at for at in left_out if at % len(sample.arms) == control]:
+        if options.gain:
+            raise InputError(f"the gain over control cannot be estimated from {named(lost)}")
+        yield "Control is not reported, because it was left out of the class."
+    if INSEPARABLE in faults.values() and not options.gain:
+        yield (
+            "No bound on a level can be trusted: nothing shows how the rows of an inseparable arm "
+            "would fare under the others. Drop those rows, or use --gain."
+        )

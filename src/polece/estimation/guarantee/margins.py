@@ -1,0 +1,146 @@
+"""Step 5: each policy's margin.
+
+The paper's critical value q allows for the search, and leaves each policy the tail probability
+1 - Phi(q). A policy's margin is the one that keeps to that probability in this sample: Student's
+quantile, stretched for skew, times a standard error that includes the tails of step 4. Dividing
+by q turns it back into a risk, which every rule and exhibit then treats as the paper does.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+from statistics import NormalDist
+
+import numpy as np
+
+from polece.core.arrays import Bools, Floats, Ints
+from polece.core.critical import independent_menu
+from polece.core.estimates import Estimates
+from polece.core.finite import member_risks
+from polece.estimation.guarantee.sandwich import TINY, Sandwich
+from polece.estimation.guarantee.tails import Tails
+
+_MILD_SKEW = 0.05  # an estimate's own skewness up to this is left to the pooled allowance
+_FULL_VOTE = 30  # degrees of freedom past which an estimate gets no more say in the pool
+
+
+@dataclass(frozen=True, eq=False)
+class Allowance:
+    """The summaries of the estimates under one way of clustering the rows."""
+
+    sandwich: Sandwich
+    tails: Tails
+
+
+@dataclass(frozen=True, eq=False)
+class Guarantee:
+    """All that is needed to turn a critical value into a valid margin for any policy."""
+
+    allowances: tuple[Allowance, ...]
+    arms: int
+    baseline: int | None  # the arm over which gains are measured
+    sign: int  # -1 if the outcome is minimised
+
+    def risks(self, estimates: Estimates, members: Ints, critical: float) -> Floats:
+        """Return the members' risks, enlarged so that value - critical * risk is a valid bound."""
+        design = member_risks(estimates, members)
+        found = [self._risks(each, design, members, critical)[1] for each in self.allowances]
+        return np.asarray(np.max(found, axis=0))
+
+    def covariance(self, estimates: Estimates, usable: Bools, alpha: float) -> Floats:
+        """Widen each estimate, for a class whose members are too many to widen one by one.
+
+        Each estimate gets the margin that it would need in a menu of them all.
+        """
+        uncertain = usable & (np.arange(len(usable)) % self.arms != self.baseline)
+        critical = independent_menu(max(int(uncertain.sum()), 1), alpha).value
+        found, each = estimates.dense_covariance(), np.arange(len(estimates))[:, None]
+        for allowance in self.allowances:
+            sandwich = allowance.sandwich
+            within = sandwich.covariance if sandwich.within is None else sandwich.within
+            alone = replace(allowance, sandwich=replace(sandwich, covariance=within))
+            errors = np.sqrt(sandwich.variance)
+            margins = self._risks(alone, errors, each, critical)[1]
+            added = usable * np.sqrt(np.maximum(margins**2 - errors**2, 0))
+            correlation = within / (np.outer(errors, errors) + TINY)
+            np.fill_diagonal(correlation, 1)
+            wanted = sandwich.covariance + correlation * np.outer(added, added)
+            # Add the least that makes it cover this way of clustering as well as the earlier ones.
+            eigenvalues, vectors = np.linalg.eigh(wanted - found)
+            found = found + (vectors * np.maximum(eigenvalues, 0)) @ vectors.T
+        risky = np.diag(found) > 1e-14 * np.diag(found).max()
+        return np.asarray(found * np.outer(risky, risky))
+
+    def tail_factor(self, estimates: Estimates, member: Ints, critical: float) -> float:
+        """Return how much skew and outliers widen a margin, or 1 if an exact limit serves."""
+        allowance, members = self.allowances[0], member[None]
+        student, full = self._risks(allowance, member_risks(estimates, members), members, critical)
+        return 1.0 if allowance.tails.harm_rate is not None else full[0] / (student[0] + TINY)
+
+    def for_critical_value(self, estimates: Estimates) -> Estimates:
+        """Give an arm without events some variance, so that the critical value counts it."""
+        added = self._of_estimates(self.allowances[0].tails.one_event_variance())
+        if not added.any():
+            return estimates
+        return Estimates.correlated(estimates.values, estimates.dense_covariance() + np.diag(added))
+
+    def _risks(
+        self, allowance: Allowance, design: Floats, members: Ints, critical: float
+    ) -> tuple[Floats, Floats]:
+        """Return the risks that Student's t alone gives, and those with every allowance."""
+        from scipy.special import stdtrit
+
+        critical = max(critical, 1.0)  # no multiple of a value near 0 could reach the margin
+        sandwich, tails, tail = allowance.sandwich, allowance.tails, NormalDist().cdf(-critical)
+        own = member_risks(Estimates.correlated(sandwich.variance, sandwich.covariance), members)
+        risk, freedom = np.maximum(design, own), _freedom(sandwich, members)
+        student = -stdtrit(freedom, tail) / critical
+        # The leading term of the Cornish-Fisher expansion of a t statistic (Hall, 1992).
+        stretch = 1 + critical * _harmful_skew(sandwich, members, freedom, self.sign) / 3
+        added = self._of_estimates(tails.variance(tail, critical))[members].sum(axis=1)
+        with_tails = np.sqrt(risk**2 + added)
+        if tails.harm_rate is not None:  # an exact limit allows for the rate's skew already
+            return student * risk, student * np.maximum(stretch * risk, with_tails)
+        return student * risk, student * stretch * with_tails
+
+    def _of_estimates(self, variances: Floats) -> Floats:
+        """Turn the arms' variances into those of their gains, if welfare is a gain."""
+        if self.baseline is None:
+            return variances
+        by_cell = variances.reshape(-1, self.arms)
+        summed = by_cell + by_cell[:, [self.baseline]]
+        summed[:, self.baseline] = 0
+        return np.asarray(summed.ravel())
+
+
+def _shares(variances: Floats, members: Ints) -> Floats:
+    own = variances[members]
+    return np.asarray(own / (own.sum(axis=1, keepdims=True) + TINY))
+
+
+def _freedom(sandwich: Sandwich, members: Ints) -> Floats:
+    """Apply Satterthwaite's rule to a sum over cells, with working and estimated variances."""
+    worst = np.full(len(members), 1e-9)
+    for variances in (sandwich.working_variance, sandwich.variance):
+        noise = _shares(variances, members) / np.sqrt(sandwich.freedom[members])
+        total = np.sum(noise**2, axis=1)
+        if sandwich.overlap is not None:
+            for first, second in combinations(range(members.shape[1]), 2):
+                overlap = sandwich.overlap[members[:, first], members[:, second]]
+                total += 2 * overlap * noise[:, first] * noise[:, second]
+        worst = np.maximum(worst, total)
+    return np.asarray(1 / worst)
+
+
+def _harmful_skew(sandwich: Sandwich, members: Ints, freedom: Floats, sign: int) -> Floats:
+    """The skewness of each policy's estimate toward harm, from 0 to 1. Good skew earns nothing.
+
+    The chances that the bounds fail add up over policies, so to first order the pooled skewness
+    serves them all. A policy's own counts where it is more than mild, and then twice: a sample
+    that misses part of its tail, which is when the bound is at risk, understates its skewness.
+    """
+    harmful, root = -sign * sandwich.skewness, np.sqrt(freedom + 1)
+    spread = np.sqrt(sandwich.variance / (sandwich.working_variance + TINY))
+    votes = np.minimum(sandwich.freedom - 1, _FULL_VOTE) * (spread / (spread.max() or 1)) ** 3
+    pooled = votes @ harmful / (votes.sum() + TINY) / root
+    own = np.sum(_shares(sandwich.variance, members) * harmful[members], axis=1) / root
+    return np.asarray(np.clip(np.maximum(pooled, 2 * (own - _MILD_SKEW)), 0, 1))

@@ -1,0 +1,127 @@
+"""Step 3: the covariance of the estimates, and how far each variance can be trusted.
+
+A cluster's influence on an estimate is its weighted, adjusted residuals, plus what it adds by
+being in the sample: its predictions and its share of each cell.
+
+Degrees of freedom are Satterthwaite's, as Bell and McCaffrey (2002) and Imbens and Kolesár (2016)
+apply them: from the variance that each cluster would add under a working model, and not from its
+own residual. The working model has one correlation within clusters. It is tried with a common
+spread and with each arm's own, and the fewer degrees of freedom count.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from polece.core.arrays import Floats, Ints
+from polece.estimation.guarantee.estimator import Fit
+from polece.estimation.guarantee.leverage import Leverage, alike_clusters
+
+TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Sandwich:
+    covariance: Floats
+    variance: Floats  # without the part that comes from the cells' shares
+    working_variance: Floats  # under the working model, up to a common factor
+    freedom: Floats
+    skewness: Floats  # of one cluster's influence
+    overlap: Floats | None  # how far two cells' estimates rest on the same clusters, 0 to 1
+    largest_share: Floats  # the largest share of `variance` from one cluster
+    within: Floats | None = None  # with several cells, the covariance that goes with `variance`
+
+
+def gains(levels: Floats, arms: int, baseline: int | None) -> Floats:
+    """Subtract each cell's baseline, if there is one, from the estimates along the last axis."""
+    if baseline is None:
+        return levels
+    by_cell = levels.reshape(*levels.shape[:-1], -1, arms)
+    return np.asarray(by_cell - by_cell[..., [baseline]]).reshape(levels.shape)
+
+
+def intracluster_correlation(residuals: Floats, cluster: Ints) -> float:
+    sizes, squares = np.bincount(cluster), residuals @ residuals
+    if sizes.max() == 1 or not squares:
+        return float(sizes.max() > 1)
+    products = np.sum(np.bincount(cluster, residuals) ** 2) - squares
+    return float(np.clip(products / (sizes @ (sizes - 1)) / (squares / len(cluster)), 0, 1))
+
+
+def sandwich(fit: Fit, cluster: Ints, baseline: int | None) -> Sandwich:
+    trial, leverage, size = fit.trial, Leverage(fit.regression), len(fit.values)
+    correlation = intracluster_correlation(fit.residuals, cluster)
+    counts = np.bincount(trial.slot, minlength=size)
+    spreads = np.sqrt(np.bincount(trial.slot, fit.residuals**2, size) / np.maximum(counts - 1, 1))
+    spreads /= spreads.max() or 1
+    values = gains(fit.values, trial.arms, baseline)
+    shared = trial.cells > 1 and cluster.max() + 1 < len(trial)
+
+    covariance, within, overlap = np.zeros((3, size, size))
+    second, third, largest = np.zeros((3, size))
+    working, squared = np.zeros((2, 2, size))
+    for rows in alike_clusters(cluster, trial.stratum, len(fit.regression.gram)):
+        weights = gains(fit.outcome_weights(rows.ravel()), trial.arms, baseline)
+        weights = weights.reshape(*rows.shape, size)
+        adjusted = leverage.adjusted(rows, weights)
+        predictions, shares = _composition(fit, rows, baseline, values)
+        influence = _sum(adjusted, fit.residuals[rows]) + predictions
+        squares = influence**2
+        second += squares.sum(axis=0)
+        third += np.einsum("gk,gk->k", squares, influence)
+        largest = np.maximum(largest, squares.max(axis=0))
+        if trial.cells > 1:
+            within += influence.T @ influence
+        influence += shares
+        covariance += influence.T @ influence
+
+        # Leverage both shrinks a cluster's residual and ties it to the others'.
+        weight_squares = weights**2
+        tied = np.einsum("gik,gik->gk", adjusted, adjusted) / (weight_squares.sum(axis=1) + TINY)
+        for model, spread in enumerate((np.ones(rows.shape), spreads[trial.slot[rows]])):
+            expected = (1 - correlation) * _sum(weight_squares, spread**2)
+            if correlation:
+                expected += correlation * _sum(weights, spread) ** 2
+            working[model] += expected.sum(axis=0)
+            squared[model] += np.einsum("gk,gk,gk->k", expected, expected, tied)
+            if shared and not model:
+                overlap += expected.T @ expected
+
+    found = np.divide(working**2, squared, out=np.full_like(working, np.inf), where=squared > 0)
+    freedom = np.clip(found.min(axis=0), 1, max(cluster.max(), 1))
+    norms = np.sqrt(np.diag(overlap))
+    return Sandwich(
+        covariance,
+        variance=second,
+        working_variance=working[0],
+        freedom=freedom,
+        skewness=third / (second + TINY) / np.sqrt(second + TINY) * np.sqrt(freedom + 1),
+        overlap=overlap / (np.outer(norms, norms) + TINY) if shared else None,
+        largest_share=largest / (second + TINY),
+        within=within if trial.cells > 1 else None,
+    )
+
+
+def _sum(columns: Floats, weights: Floats) -> Floats:
+    """Sum each cluster's weighted rows, from shape (clusters, rows, estimates)."""
+    return np.asarray(np.einsum("gik,gi->gk", columns, weights))
+
+
+def _composition(
+    fit: Fit, rows: Ints, baseline: int | None, values: Floats
+) -> tuple[Floats, Floats]:
+    """Return each cluster's influence through its predictions, and through cells' shares."""
+    trial, cell = fit.trial, fit.trial.cell[rows]
+    weights = trial.weights[rows]
+    totals = weights.sum(axis=1, keepdims=True)
+    weights = weights / np.sqrt(np.maximum(1 - totals, 1e-12))  # a mean's own leverage
+    in_cell = weights[..., None] * (cell[..., None] == np.arange(trial.cells))
+    centred = fit.adjustment[rows] - fit.mean_adjustment[cell]
+    predictions = np.einsum("gic,gia->gca", in_cell, centred)
+    predictions = np.broadcast_to(predictions, (len(rows), trial.cells, trial.arms))
+    excess = in_cell.sum(axis=1) / fit.cell_shares
+    excess -= excess @ fit.cell_shares[:, None] / fit.cell_shares.sum()
+    return (
+        gains(predictions.reshape(len(rows), -1), trial.arms, baseline),
+        excess.repeat(trial.arms, axis=1) * values * (trial.cells > 1),
+    )

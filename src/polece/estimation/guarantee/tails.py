@@ -1,0 +1,83 @@
+"""Step 4: bad outcomes that an arm's sample may have missed.
+
+An arm that met none of a rare harm looks both good and precise, and nothing in its own sample
+says otherwise. Two things can. A binary outcome has an exact limit (Clopper and Pearson, 1934, at
+the effective sample size of Korn and Graubard, 1998). For other outcomes, the other arms' outliers
+show what is possible. Either gives a variance to add, which vanishes as the arm grows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from polece.core.arrays import Floats, Ints, renumber
+from polece.estimation.guarantee.estimator import Fit
+from polece.estimation.guarantee.sandwich import TINY, intracluster_correlation
+
+OUTLIER = 3.0
+"""In standard deviations. Normal outcomes have 1.5% of their variance beyond it on one side."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tails:
+    """One entry for each arm within each cell. Harm is whatever lowers an estimated welfare."""
+
+    size: Floats  # the number of independent, equally weighted rows that it is worth
+    scale: Floats  # its cell's share; times the gap between the two values of a binary outcome
+    unseen: Floats  # a row's variance from the other arms' outliers that lie beyond its own worst
+    unseen_chance: Floats  # of having no residual beyond its own worst, were all arms alike
+    harm_rate: Floats | None = None  # of a binary outcome
+
+    def variance(self, tail: float, critical: float) -> Floats:
+        """Return the variance to add to each arm's, for a bound that fails with chance `tail`."""
+        from scipy.special import betainccinv
+
+        rate, size = self.harm_rate, self.size
+        if rate is None:
+            # An arm that is truly quiet could not have missed so much by chance, and is spared.
+            lacking = self.unseen / size * np.minimum(self.unseen_chance / tail, 1)
+        else:
+            limit = betainccinv(rate * size + 1, np.maximum((1 - rate) * size, 1e-9), tail)
+            lacking = ((limit - rate) / critical) ** 2 - rate * (1 - rate) / np.maximum(size - 1, 1)
+        return np.asarray(self.scale**2 * np.maximum(lacking, 0))
+
+    def one_event_variance(self) -> Floats:
+        """Return the variance that one event would give each arm that has had none."""
+        rate = self.harm_rate
+        flat = False if rate is None else np.minimum(rate, 1 - rate) < 1e-12
+        return np.asarray(flat * (self.scale / self.size) ** 2)
+
+
+def tails(fit: Fit, cluster: Ints, harm: Floats) -> Tails:
+    """Measure the tails. `harm` is 1 for an arm whose high outcomes are bad, and else -1."""
+    trial, count, weights = fit.trial, len(fit.values), fit.inverse_weights
+    correlation = intracluster_correlation(fit.residuals, cluster)
+
+    # A unit is the rows that one cluster has in one arm and cell.
+    keys, unit = renumber(cluster * count + trial.slot)
+    slot, totals = keys % count, np.bincount(unit, weights)
+    working = (1 - correlation) * np.bincount(unit, weights**2) + correlation * totals**2
+    arm_totals = np.bincount(slot, totals, count)
+    size = np.maximum(arm_totals**2 / (np.bincount(slot, working, count) + TINY), 1)
+    shares, (unseen, chance) = fit.cell_shares.repeat(trial.arms), np.zeros((2, count))
+    if trial.binary:
+        high = trial.outcome == trial.outcome.max()
+        rate = np.bincount(trial.slot, weights * high, count) / (arm_totals + TINY)
+        rate = np.clip(np.where(harm > 0, rate, 1 - rate), 0, 1)
+        return Tails(size, shares * np.ptp(trial.outcome), unseen, chance, rate)
+
+    residuals = np.bincount(unit, weights * fit.residuals) / np.sqrt(working + TINY)
+    for side in np.unique(harm):
+        found = _unseen(side * residuals, slot, count)
+        unseen, chance = np.where(harm == side, found, (unseen, chance))
+    return Tails(size, shares, unseen, chance)
+
+
+def _unseen(harms: Floats, slot: Ints, count: int) -> tuple[Floats, Floats]:
+    worst = np.full(count, -np.inf)
+    np.maximum.at(worst, slot, harms)
+    ordered, units = np.sort(harms), np.bincount(slot, minlength=count)
+    beyond = len(harms) - np.searchsorted(ordered, worst, side="right")
+    outliers = np.where(ordered > OUTLIER * np.sqrt(np.mean(harms**2)), ordered**2, 0)
+    squares = np.r_[0, np.cumsum(outliers[::-1])][beyond]
+    return squares / np.maximum(len(harms) - units, 1), (1 - units / len(harms)) ** beyond

@@ -1,0 +1,191 @@
+"""Build the arrays of a trial from its typed columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from msgspec import structs
+
+from polece.common.defaults import MAX_CORRELATED, MAX_COUNT, MAX_POLICIES
+from polece.core.arrays import Floats, Ints, combine, renumber
+from polece.errors import InputError, SizeError
+from polece.estimation.sample.covariates import design_of
+from polece.estimation.sample.rows import Rows, read_rows
+from polece.estimation.scores.trial import Trial
+from polece.options.roles import Roles
+from polece.options.types import as_names
+from polece.reading.columns import Column
+from polece.reading.labels import Labels, find_label
+from polece.reading.record import Reading
+from polece.reading.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A trial's arrays, with the labels and notes that belong to them."""
+
+    trial: Trial
+    arms: tuple[str, ...]
+    cells: tuple[str, ...]
+    outcome: str = "outcome"
+    clustered: bool = False
+    warnings: tuple[str, ...] = ()
+    reading: Reading = field(default_factory=Reading)
+    rows: Ints | None = None  # the row of the table behind each of the trial's
+    features: tuple[Column, ...] = ()  # the columns that a tree may split on
+    scores: Floats | None = None  # ready-made scores, of shape (rows, arms)
+
+
+def read_sample(table: Table, roles: Roles) -> Sample:
+    read = read_rows(table, roles)
+    rows, columns = _repeated(read), read.columns
+
+    # An arm whose rows are all incomplete stays, so that the output can say it was left out.
+    arm = Labels(read.arm.codes[rows], read.arm.names)
+    by = {column.name: column.labels.take(rows) for column in columns["by"]}
+    cell = combine([column.codes for column in by.values()], len(rows))
+    _check_size(roles, len(arm.names), int(cell.max()) + 1, len(rows))
+    given = {column.name: column.numbers[rows] for column in columns["outcome"] + columns["scores"]}
+    for name, outcome in given.items():
+        if np.abs(outcome).max() > 1e100:
+            raise InputError(f"column {name!r} holds values too large to square; rescale it")
+    weights = columns["weights"][0].numbers[rows] if roles.weights else np.ones(len(rows))
+    weights = weights / weights.max()
+    clusterings = [renumber(column.labels.codes[rows])[1] for column in columns["cluster"]]
+    cluster, *second = _unnested(clusterings) or [np.arange(len(rows))]
+    # As with cells, shares and outcomes may differ by what a tree splits on.
+    design = design_of(columns["covariates"] + ([] if roles.scores else columns["tree"]), by, rows)
+    strata = [column.labels.codes[rows] for column in columns["strata"]]
+    stratum = combine([*strata, *design.absorbed.values()], len(rows))
+    if design.absorbed and stratum.max() >= len(rows) / 2:
+        raise SizeError(
+            f"{' and '.join(design.absorbed)} would make {stratum.max() + 1:,} strata of "
+            f"{len(rows):,} rows, past the limit of one for every two; use fewer categories"
+        )
+    records = read.reading.columns
+    absorbed = {name: structs.replace(records[name], absorbed=True) for name in design.absorbed}
+    trial = Trial(
+        outcome=outcome,
+        arm=arm.codes,
+        arms=len(arm.names),
+        cell=cell,
+        stratum=stratum,
+        cluster=cluster,
+        weights=weights / weights.sum(),
+        covariates=design.matrix,
+        known_propensity=_known_propensities(roles, read, rows, arm),
+        second_cluster=next(iter(second), None),
+        frame=design.frame,
+        cell_columns=sum(len(column.names) - 1 for column in by.values()),
+    )
+    sample = Sample(
+        trial=trial,
+        arms=arm.names,
+        cells=_cell_names(by, cell),
+        outcome="the score" if roles.scores else str(roles.outcome),
+        clustered=bool(clusterings),
+        warnings=read.warnings,
+        reading=structs.replace(read.reading, columns=records | absorbed),
+        rows=rows,
+        features=tuple(columns["tree"]),
+    )
+    if not roles.scores:
+        return sample
+    scores = np.column_stack([given[name] for name in roles.scores.values()])
+    return replace(
+        sample,
+        trial=_stacked(trial, scores),
+        scores=scores,
+        reading=structs.replace(sample.reading, rows=len(rows)),
+    )
+
+
+def _stacked(trial: Trial, scores: Floats) -> Trial:
+    """Turn ready-made scores into a trial in which each unit is a cluster with every arm."""
+    rows, arms = np.divmod(np.arange(scores.size), scores.shape[1])
+    return Trial(
+        outcome=scores.ravel(),
+        arm=arms,
+        arms=scores.shape[1],
+        cell=trial.cell[rows],
+        stratum=trial.stratum[rows],
+        cluster=trial.cluster[rows],
+        weights=trial.weights[rows] / scores.shape[1],
+        covariates=trial.covariates[rows],
+        known_propensity=np.full(len(rows), 1 / scores.shape[1]),
+        second_cluster=None if trial.second_cluster is None else trial.second_cluster[rows],
+        cell_columns=trial.cell_columns,
+    )
+
+
+def _repeated(read: Rows) -> Ints:
+    """Return the rows that are used, each as often as its count says."""
+    if not read.columns["counts"]:
+        return read.used
+    counts = read.columns["counts"][0].numbers[read.used]
+    if counts.sum() > MAX_COUNT:
+        raise SizeError(
+            f"the counts add up to {counts.sum():,.0f} and the limit is {MAX_COUNT:,}; "
+            "give each arm's mean and standard error to `polece select`"
+        )
+    if not counts.any():
+        raise InputError("every count is 0")
+    return read.used.repeat(counts.astype(np.intp))
+
+
+def _cell_names(by: Mapping[str, Labels], cell: Ints) -> tuple[str, ...]:
+    examples = np.empty(cell.max() + 1, dtype=np.intp)
+    examples[cell] = np.arange(len(cell))
+    return tuple(
+        ", ".join(f"{name}={column.names[column.codes[row]]}" for name, column in by.items())
+        for row in (examples if by else ())
+    )
+
+
+def _unnested(clusterings: list[Ints]) -> list[Ints]:
+    """Order the ways of clustering from the coarsest, and drop one that nests in the other."""
+    clusterings = sorted(clusterings, key=np.max)
+    return (
+        clusterings[:1]
+        if clusterings[1:]
+        and combine(clusterings, len(clusterings[0])).max() == clusterings[1].max()
+        else clusterings
+    )
+
+
+def _check_size(roles: Roles, arms: int, cells: int, rows: int) -> None:
+    if arms > MAX_CORRELATED:
+        raise SizeError(
+            f"column {roles.arm!r} has {arms:,} arms and the limit is {MAX_CORRELATED:,}; "
+            "is it continuous?"
+        )
+    unlisted = cells > 1 and max(arms, 2) ** min(cells, 64) > MAX_POLICIES
+    if arms * cells > MAX_CORRELATED or (unlisted and rows < 2 * arms * cells):
+        raise SizeError(
+            f"{' and '.join(as_names(roles.by))} would make {cells:,} cells for {arms} arms, and a "
+            f"continuous column must be binned first or given to --tree: the limit on arms x cells "
+            f"is {MAX_CORRELATED:,}, and each needs two rows"
+        )
+
+
+def _known_propensities(roles: Roles, read: Rows, rows: Ints, arm: Labels) -> Floats | None:
+    given = roles.known_propensity
+    if given is None:
+        return None
+    if isinstance(given, str):
+        (column,) = read.columns["known_propensity"]
+        chances = column.numbers[rows] / (100 if column.detail == "%" else 1)
+    else:
+        by_arm = np.zeros(len(arm.names))
+        for name, chance in given.items():
+            by_arm[find_label(name, arm.names, "arm", f"column {roles.arm!r}")] = chance
+        if by_arm.sum() > 1.01:
+            raise InputError(f"the known propensities add up to {by_arm.sum():g}, over 1")
+        chances = by_arm[arm.codes]
+    if not (valid := (chances > 0) & (chances <= 1)).all():
+        row = int(valid.argmin())
+        raise InputError(
+            f"a known propensity must be above 0 and at most 1; arm "
+            f"{arm.names[arm.codes[row]]!r} has {chances[row]:g}"
+        )
+    return chances

@@ -1,0 +1,1 @@
+"""The outcome and propensity models, and the paper's doubly robust scores."""

@@ -1,0 +1,101 @@
+"""Propensities: the chance that each row had of the arm it received."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from polece.common.defaults import MAX_COEFFICIENTS, MAX_DESIGN
+from polece.core.arrays import Floats, Ints, renumber
+from polece.errors import InputError, SizeError
+from polece.estimation.scores.learners import learn_propensities
+from polece.estimation.scores.trial import Trial, totals
+from polece.options.trial import Estimator
+
+RARE = 0.1
+"""Overlap is weak where an arm's propensity is below this fraction of its overall share."""
+CLIP = 0.01
+"""A learner's propensities are raised to this, or to the level of weak overlap if that is lower."""
+
+
+@dataclass(frozen=True, eq=False)
+class Propensities:
+    received: Floats
+    uncovered: Floats  # for each arm, the share of the population with weak overlap
+    clipped: int = 0  # the number of rows whose propensity was raised
+
+
+def model_name(trial: Trial, estimator: Estimator) -> str:
+    if trial.known_propensity is not None:
+        return "known"
+    if not isinstance(estimator.propensity, str):
+        return "learner"
+    if estimator.propensity == "auto":
+        return "multinomial" if trial.strata == 1 and trial.standardised.shape[1] else "shares"
+    return estimator.propensity
+
+
+def fit_propensities(
+    trial: Trial, estimator: Estimator, fold: Ints, within_cells: bool = False
+) -> Propensities:
+    """Fit the chance that each row had of the arm that it received.
+
+    Only a learner is cross-fitted, since held-out shares and logits can be zero in a small stratum.
+    The paper's models are additive in strata and cells, and `within_cells` crosses the two.
+    """
+    shares = np.bincount(trial.arm, trial.weights, minlength=trial.arms)
+    if (known := trial.known_propensity) is not None:
+        represented = trial.weights / known * (known < RARE * shares[trial.arm])
+        return Propensities(known, np.minimum(np.bincount(trial.arm, represented, trial.arms), 1.0))
+    floor = np.zeros(len(trial))
+    if not isinstance(estimator.propensity, str):
+        pattern = np.arange(len(trial))
+        chances = learn_propensities(trial, estimator.propensity, fold, estimator.seed)
+        # The paper's estimator takes them as they are, unless it would divide by 0.
+        if within_cells or not chances[pattern, trial.arm].all():
+            floor = np.minimum(CLIP, RARE * shares)[trial.arm]
+    elif within_cells:
+        own = replace(trial, covariates=trial.covariates[:, : trial.own_covariates])
+        crossed = renumber(trial.stratum * trial.cells + trial.cell)[1]
+        pattern, chances = _by_pattern(replace(own, stratum=crossed), model_name(own, estimator))
+    else:
+        pattern, chances = _by_pattern(trial, model_name(trial, estimator))
+    fitted = chances[pattern, trial.arm]
+    received = np.maximum(fitted, floor)
+    if not np.all(received > 0):
+        raise InputError("the propensity model gives a row no chance of its own arm; use 'shares'")
+    uncovered = np.bincount(pattern, trial.weights) @ (chances < RARE * shares)
+    return Propensities(received, np.asarray(uncovered), int(np.sum(fitted < floor)))
+
+
+def _by_pattern(trial: Trial, model: str) -> tuple[Ints, Floats]:
+    """Group the rows that share their regressors, and fit each group's chance of every arm."""
+    pattern = trial.stratum
+    if model != "shares":
+        for column in trial.standardised.T:
+            levels, level = np.unique(column, return_inverse=True)
+            pattern = np.unique(pattern * len(levels) + level, return_inverse=True)[1]
+    weights = totals(pattern, trial.arm, trial.weights, (int(pattern.max()) + 1, trial.arms))
+    if model == "shares" or len(weights) == 1:
+        return pattern, weights / weights.sum(axis=1, keepdims=True)
+
+    width = trial.strata + trial.standardised.shape[1]
+    coefficients = width * (trial.arms - 1 if model == "multinomial" else 1)
+    if coefficients > MAX_COEFFICIENTS:
+        raise SizeError(
+            f"the propensity model has {coefficients:,} coefficients and the limit is "
+            f"{MAX_COEFFICIENTS:,}; use the 'shares' model"
+        )
+    if width * len(weights) > MAX_DESIGN // 4:  # it is copied several times
+        raise SizeError(
+            f"the propensity model has {width:,} columns of {len(weights):,} rows and the limit is "
+            f"{MAX_DESIGN // 4:,} entries; use the 'shares' model"
+        )
+    from polece.estimation.scores import logits
+
+    first = np.unique(pattern, return_index=True)[1]
+    dummies = trial.stratum[first, None] == np.arange(trial.strata)
+    design = np.hstack([dummies, trial.standardised[first]])
+    basis, sizes, _ = np.linalg.svd(design, full_matrices=False)  # drops collinear columns
+    design = basis[:, sizes > 1e-9 * sizes[0]] * np.sqrt(len(design))
+    fit = logits.multinomial if model == "multinomial" else logits.separate
+    return pattern, fit(design, weights)

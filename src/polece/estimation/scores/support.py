@@ -1,0 +1,54 @@
+"""Find the estimates that the data cannot support with an honest standard error."""
+
+import numpy as np
+
+from polece.core.arrays import Bools, Floats, Ints, first_faults, renumber
+from polece.estimation.scores.trial import Trial
+
+INSEPARABLE = "not separable from the strata and covariates"
+
+
+def count_support(
+    trial: Trial, identified: Bools, exact: Bools
+) -> tuple[Ints, Ints, dict[int, str]]:
+    """Count the rows and clusters behind each estimate, and name any estimate's fault.
+
+    An `exact` estimate has a bound that needs no variation in its outcome.
+    """
+    units = np.bincount(trial.slot, minlength=trial.cells * trial.arms)
+    counts, flat = zip(*(_clusters(trial, cluster) for cluster in trial.clusterings), strict=True)
+    clusters = np.min(counts, axis=0)
+    tests = {
+        "no observations": units == 0,
+        "a single unit": units == 1,
+        "a single cluster": clusters == 1,
+        "no variation in the outcome": np.all(flat, axis=0) & ~exact,
+        INSEPARABLE: ~identified,
+    }
+    return units, clusters, first_faults(tests)
+
+
+def eventless(trial: Trial) -> Bools:
+    """Mark the arms, within cells, that show just one of a binary outcome's two values."""
+    size = trial.cells * trial.arms
+    high = np.bincount(trial.slot, trial.outcome == trial.outcome.max(), size)
+    return np.asarray(trial.binary & ((high == 0) | (high == np.bincount(trial.slot, None, size))))
+
+
+def _clusters(trial: Trial, cluster: Ints) -> tuple[Ints, Bools]:
+    """Count each estimate's clusters, and say whether they all have the same mean."""
+    size = trial.cells * trial.arms
+    pairs, pair = renumber(cluster * size + trial.slot)
+    slot, centred = pairs % size, trial.outcome - trial.outcome[0]
+    means = np.bincount(pair, trial.weights * centred) / np.bincount(pair, trial.weights)
+    lowest, highest = np.full(size, np.inf), np.full(size, -np.inf)
+    np.minimum.at(lowest, slot, means)
+    np.maximum.at(highest, slot, means)
+    flat = highest - lowest <= 1e-12 * np.abs(trial.outcome).max()
+    return np.bincount(slot, minlength=size), flat
+
+
+def raw_means(trial: Trial) -> Floats:
+    size = trial.cells * trial.arms
+    sums = np.bincount(trial.slot, trial.weights * trial.outcome, size)
+    return np.asarray(sums / np.maximum(np.bincount(trial.slot, trial.weights, size), 1e-300))

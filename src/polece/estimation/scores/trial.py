@@ -1,0 +1,100 @@
+"""A trial as bare arrays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from polece.core.arrays import Floats, Ints
+
+_FEW_STRATA = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Each array has one entry for each row. Arms, cells, strata and clusters count from 0.
+
+    A trial without cells or strata has one of each. Without clusters, each row is its own.
+    """
+
+    outcome: Floats
+    arm: Ints
+    arms: int
+    cell: Ints
+    stratum: Ints
+    cluster: Ints
+    weights: Floats  # positive, with a sum of 1
+    covariates: Floats  # shape (rows, columns), without a constant
+    known_propensity: Floats | None = None  # of the arm that the row received
+    second_cluster: Ints | None = None  # for two-way clustering; it has the more clusters
+    frame: Callable[[Floats], Any] | None = None  # names the covariates and strata, for a learner
+    costs: Floats | None = None  # the amount to subtract from each arm's outcomes
+    cell_columns: int = 0  # how many of the last covariates are dummies of the cells' columns
+
+    def __len__(self) -> int:
+        return len(self.outcome)
+
+    @cached_property
+    def cells(self) -> int:
+        return int(self.cell.max()) + 1
+
+    @cached_property
+    def strata(self) -> int:
+        return int(self.stratum.max()) + 1
+
+    @cached_property
+    def clusters(self) -> int:
+        return int(self.cluster.max()) + 1
+
+    @property
+    def clusterings(self) -> tuple[Ints, ...]:
+        second = self.second_cluster
+        return (self.cluster,) if second is None else (self.cluster, second)
+
+    @property
+    def own_covariates(self) -> int:
+        """The number of covariates that are not dummies of the cells."""
+        return int(self.covariates.shape[1]) - self.cell_columns
+
+    @cached_property
+    def binary(self) -> bool:
+        """Whether the outcome takes just two values."""
+        low, high = self.outcome.min(), self.outcome.max()
+        return bool(low < high and np.all((self.outcome == low) | (self.outcome == high)))
+
+    @cached_property
+    def finely_stratified(self) -> bool:
+        """Whether strata are pairs or small blocks, which outnumber the clusters in each."""
+        home = np.empty(self.clusters, dtype=np.intp)
+        home[self.cluster] = self.stratum
+        many = self.strata >= max(self.clusters / self.strata, _FEW_STRATA)
+        return bool(many and np.all(home[self.cluster] == self.stratum))
+
+    @cached_property
+    def slot(self) -> Ints:
+        """The position of each row's cell and arm in the vector of estimates."""
+        return self.cell * self.arms + self.arm
+
+    @cached_property
+    def standardised(self) -> Floats:
+        """The covariates that vary, with mean 0 and variance 1, for well-scaled algebra."""
+        varying = self.covariates[:, np.ptp(self.covariates, axis=0) > 0]
+        varying -= self.weights @ varying
+        varying /= np.sqrt(np.einsum("i,ij,ij->j", self.weights, varying, varying))
+        return varying
+
+
+def totals(row: Ints, column: Ints, weights: Floats, shape: tuple[int, int]) -> Floats:
+    """Sum the weights into a table, by row and column."""
+    flat = np.bincount(row * shape[1] + column, weights, minlength=shape[0] * shape[1])
+    return np.asarray(flat.reshape(shape), dtype=float)
+
+
+def group_sums(group: Ints, columns: Floats, groups: int, weights: Floats) -> Floats:
+    """Return the weighted sum of each column within each group."""
+    sums = np.empty((groups, columns.shape[1]))
+    for index, column in enumerate(columns.T):
+        sums[:, index] = np.bincount(group, weights * column, minlength=groups)
+    return sums

@@ -1,0 +1,161 @@
+"""Read a table of estimates with standard errors, intervals or a covariance file."""
+
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from polece.common.files import Location
+from polece.core.arrays import Floats, first_faults
+from polece.errors import InputError
+from polece.estimation.tables import printed
+from polece.estimation.tables.intervals import interval_warnings
+from polece.estimation.tables.programs import Programs, declare_riskless, gather, unique_labels
+from polece.options.tables import EstimateColumns, MenuGoal
+from polece.reading import suspects
+from polece.reading.columns import Column, as_number, reading_of
+from polece.reading.dialect import Dialect
+from polece.reading.filters import filtered, tests_of
+from polece.reading.labels import UNNAMED, find_label, fold
+from polece.reading.read import read_table
+from polece.reading.record import ColumnRecord
+from polece.reading.table import Table, as_codes
+
+
+def estimate_columns(columns: EstimateColumns) -> list[str]:
+    """Return the columns of the file that a table of estimates needs."""
+    tested = [test.column for test in tests_of(columns.where)]
+    named = [columns.label, *columns.numeric_columns, *tested, *columns.limit_columns]
+    return list(dict.fromkeys(filter(None, named)))
+
+
+def row_labels(table: Table, column: str) -> tuple[str, ...]:
+    labels = table.labels(column, markers=[""])
+    if (labels.codes < 0).any():
+        row = int(labels.codes.argmin()) + 1
+        raise InputError(f"row {row} of {table.name} has no label in column {column!r}")
+    return unique_labels((labels.names[code] for code in labels.codes), f"the labels in {column!r}")
+
+
+def tidy(table: Table, columns: EstimateColumns) -> tuple[Table, EstimateColumns]:
+    """Return the table with one bare number in each cell, and the names of its columns."""
+    label = columns.label or next(filter(table.has, UNNAMED), None)
+    if label is None:
+        raise InputError(f"{table.name} has no unnamed first column; name the labels with --label")
+    columns, value = replace(columns, label=label), columns.value
+    if fold(columns.se or value) == fold(value) and not (columns.lower or columns.covariance):
+        columns = replace(columns, se=printed.second_name(value))
+        if not table.has(printed.second_name(value)):
+            if (split := printed.with_errors_split(table, label, value)) is None:
+                raise InputError(
+                    f"column {value!r} has no errors in brackets; give --se, --lower with --upper, "
+                    "or --covariance"
+                )
+            table = split
+    if columns.lower and columns.lower == columns.upper:
+        columns = replace(columns, upper=printed.second_name(interval := columns.lower))
+        if not table.has(printed.second_name(interval)):
+            table = printed.with_interval_split(table, interval)
+    for name in columns.numeric_columns:
+        table = printed.unstarred(table, name, brackets=name != value)
+    return replace(table, missing=as_codes(columns.missing)).with_decimal_mark(
+        columns.numeric_columns
+    ), columns
+
+
+def read_programs(
+    table: Table, columns: EstimateColumns, dialect: Dialect | None = None
+) -> tuple[Programs, Table]:
+    """Return the programs, and their rows of the table, which may hold their limits."""
+    whole, columns = tidy(table, columns)
+    table = filtered(whole, tests_of(columns.where))
+    labels = row_labels(table, columns.label or "")
+    read = {name: as_number(table, name, coded=False) for name in columns.numeric_columns}
+    programs = declare_riskless(_programs(labels, read, columns, dialect), columns.riskless)
+    records = {columns.label or "": ColumnRecord(type="categories", categories=len(programs.kept))}
+    records |= {name: item.record(np.array(programs.kept, np.intp)) for name, item in read.items()}
+    values = read[columns.value].numbers  # among a few estimates, a 9 or a -1 is no surprise
+    codes = suspects.code_warnings(columns.value, values, {}) if (abs(values) >= 77).any() else ()
+    lookalikes = suspects.lookalikes(columns.label or "", labels)
+    return replace(
+        programs,
+        warnings=(*programs.warnings, *codes, *lookalikes),
+        reading=reading_of(records, whole, len(table), len(programs.kept)),
+    ), table
+
+
+def _programs(
+    labels: tuple[str, ...],
+    read: dict[str, Column],
+    columns: EstimateColumns,
+    dialect: Dialect | None,
+) -> Programs:
+    values = pd.Series(read[columns.value].numbers, name=columns.value)
+    logs = isinstance(columns, MenuGoal) and columns.log_scale
+    if columns.covariance is not None:
+        estimated = [
+            label for label, value in zip(labels, values, strict=True) if np.isfinite(value)
+        ]
+        matrix = _read_covariance(columns.covariance, estimated, dialect)
+        return gather(values, None, matrix.reindex(index=labels, columns=labels), labels, logs)
+    stated = read[columns.se].numbers if columns.se else np.full(len(labels), np.nan)
+    if not (columns.lower and columns.upper):
+        return gather(values, stated, None, labels, logs)
+
+    if not 0 < columns.level < 1:
+        raise InputError(f"the intervals' level must be between 0 and 1, not {columns.level:g}")
+    centre, lower, upper = (
+        read[name].numbers for name in (columns.value, columns.lower, columns.upper)
+    )
+    if (reversed_ends := lower > upper).any():
+        label = labels[int(reversed_ends.argmax())]
+        raise InputError(f"the interval of {label!r} has its lower end above its upper end")
+    if logs:
+        centre, lower, upper = (_logs(ratios, labels) for ratios in (centre, lower, upper))
+    infinite = np.isinf(lower) | np.isinf(upper)
+    width = np.where(infinite, np.nan, upper) - lower
+    inferred = np.isnan(stated) | (~np.isnan(width) & (columns.prefer == "interval"))
+    std_errors = np.where(
+        inferred, width / (2 * NormalDist().inv_cdf((1 + columns.level) / 2)), stated
+    )
+    programs = gather(values, std_errors, None, labels, logs)
+    tests = {
+        "an infinite interval": infinite,
+        "an interval of zero width": inferred & (width == 0),
+        "an empty interval": inferred & np.isnan(width),
+    }
+    programs = replace(programs, faults={**programs.faults, **first_faults(tests)})
+    centre = np.where(np.isin(np.arange(len(labels)), programs.kept), centre, np.nan)
+    used = inferred & ~np.isnan(centre)
+    found = interval_warnings(labels, centre, lower, upper, used, logs)
+    return replace(programs, warnings=tuple(found))
+
+
+def _logs(ratios: Floats, labels: tuple[str, ...]) -> Floats:
+    if (negative := ratios < 0).any():
+        raise InputError(
+            f"--log-scale needs ratios, which are positive; {labels[negative.argmax()]!r} has "
+            f"{ratios[negative][0]:g}"
+        )
+    with np.errstate(divide="ignore"):
+        return np.log(ratios)
+
+
+def _read_covariance(path: Location, labels: list[str], dialect: Dialect | None) -> pd.DataFrame:
+    """Read a matrix whose header holds the labels.
+
+    One more column must label the rows, unless they are in the order of the header.
+    """
+    table = read_table(path, labels, replace(dialect or Dialect(), sheet=None), everything=True)
+    wanted = set(map(fold, labels))
+    others = [str(name) for name in table.frame.columns if fold(name) not in wanted]
+    if len(table) == table.frame.shape[1]:
+        rows = unique_labels(table.frame.columns)
+    elif others:
+        named = max(others, key=lambda name: len(wanted & set(map(fold, table.labels(name).names))))
+        rows = row_labels(table, named)
+    else:
+        raise InputError(f"{table.name} has {len(table)} rows and {table.frame.shape[1]} columns")
+    order = [find_label(label, rows, "row", table.name) for label in labels]
+    return pd.DataFrame({label: table.numbers(label)[order] for label in labels}, index=labels)

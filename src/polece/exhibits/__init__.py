@@ -1,1 +1,0 @@
-"""Tables, figures and prose, made from a decision's records. None knows which study it shows."""

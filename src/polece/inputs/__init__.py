@@ -1,1 +1,0 @@
-"""From users' files, frames and arrays to a checked problem."""

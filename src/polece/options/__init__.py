@@ -1,0 +1,1 @@
+"""Every option, declared once for the function, the command and the study file."""

@@ -1,0 +1,154 @@
+"""Which columns of a table play which part in a trial, and how they are to be read."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from polece.common.declare import COLUMN, COLUMNS, LABEL, SWITCH, Form, Option, Options
+from polece.errors import InputError, listing
+from polece.options.shared import RowFilter
+from polece.options.types import Label, Names, as_names
+
+NUMERIC_ROLES = "outcome", "weights", "known_propensity", "counts"
+ROLES = (
+    "outcome",
+    "arm",
+    "by",
+    "covariates",
+    "strata",
+    "cluster",
+    *NUMERIC_ROLES[1:],
+    "tree",
+    "scores",
+)
+
+
+def keep_as_mapping(options: Options, name: str) -> None:
+    """Store an option that is given by arm as a dictionary, since it may come as a Series."""
+    if (given := getattr(options, name)) is not None:
+        if not hasattr(given, "items"):
+            raise InputError(f"{name} must be a mapping from arms, not {given!r}")
+        object.__setattr__(options, name, dict(given.items()))
+
+
+def _folded(names: Names) -> list[str]:
+    return [str(name).strip().casefold() for name in as_names(names)]
+
+
+class ColumnTypes(RowFilter):
+    success: Annotated[
+        Label | None,
+        Option(LABEL, "The label or code of the outcome that counts as 1. All others count as 0."),
+    ] = None
+    categorical: Annotated[
+        Names, Option(COLUMNS, "Columns to take as categories, although they look like numbers.")
+    ] = ()
+    numeric: Annotated[
+        Names, Option(COLUMNS, "Columns to take as numbers, although their values have labels.")
+    ] = ()
+    fill_covariates: Annotated[
+        bool,
+        Option(
+            SWITCH,
+            "Keep the rows that lack a covariate. A number gets its mean and an indicator, and a "
+            "category gets one more level.",
+        ),
+    ] = False
+
+
+class Roles(ColumnTypes):
+    heading = "the trial's columns"
+
+    outcome: Annotated[str | None, Option(COLUMN, "The column of outcomes.")] = None
+    arm: Annotated[
+        Names,
+        Option(
+            COLUMNS,
+            "The column of the arm that each row received. Several columns make a factorial trial.",
+        ),
+    ] = None
+    cluster: Annotated[
+        Names,
+        Option(
+            COLUMNS,
+            "The groups of rows that are not independent, such as schools. Two columns give "
+            "two-way clustering.",
+        ),
+    ] = None
+    strata: Annotated[Names, Option(COLUMNS, "The groups within which arms were assigned.")] = None
+    covariates: Annotated[
+        Names,
+        Option(COLUMNS, "Columns to adjust for. Numbers enter linearly, and text as categories."),
+    ] = ()
+    by: Annotated[
+        Names,
+        Option(COLUMNS, "Choose an arm for each cell, or combination of values, of these columns."),
+    ] = ()
+    tree: Annotated[
+        Names, Option(COLUMNS, "Choose a decision tree that splits on these columns.")
+    ] = ()
+    weights: Annotated[
+        str | None, Option(COLUMN, "The column of sampling or population weights.")
+    ] = None
+    counts: Annotated[
+        str | None, Option(COLUMN, "The column that says how many units each row stands for.")
+    ] = None
+    known_propensity: Annotated[
+        str | Mapping[str, float] | None,
+        Option(
+            Form("COL", str | dict[str, float] | None),
+            "The column of each row's chance of the arm that it received.",
+            python="A mapping from arm to chance does as well.",
+        ),
+    ] = None
+    scores: Annotated[
+        Mapping[str, str] | None,
+        Option(
+            Form("ARM=COL", dict[str, str], several=True, keyed=True),
+            "For each arm, a column of ready-made doubly robust scores. They replace the outcome, "
+            "the arm and their models.",
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        keep_as_mapping(self, "scores")
+        modelled = self.outcome, self.arm, self.covariates, self.strata, self.known_propensity
+        if self.scores and any(modelled):
+            raise InputError(
+                "scores map each arm to a column, and replace the outcome, the arm and their "
+                "models: covariates, strata and propensities"
+            )
+        if not self.scores and (self.outcome is None or not as_names(self.arm)):
+            raise InputError("name the columns of the --outcome and the --arm, or give --scores")
+        if as_names(self.tree) and as_names(self.by):
+            raise InputError("a tree makes its own cells; give the --by columns to --tree instead")
+        if len(clusters := as_names(self.cluster)) > 2:
+            raise InputError(f"clusters can come from one column or two, not {listing(clusters)}")
+        self._check_overlaps()
+
+    def _check_overlaps(self) -> None:
+        taken = _folded(self.names("by", "covariates", "strata", "tree"))
+        for name in (*as_names(self.outcome), *as_names(self.arm)):
+            if _folded(name)[0] in taken:
+                raise InputError(
+                    f"column {name!r} is the outcome or the arm, and can have no other role"
+                )
+            taken += _folded(name)
+        for name in self.names("categorical", "numeric"):
+            if _folded(name)[0] not in _folded(self.names(*ROLES)):
+                raise InputError(
+                    f"column {name!r} is given a type but no role; add it to --covariates"
+                )
+        for name in as_names(self.categorical):
+            if _folded(name)[0] in _folded(self.names("numeric", "outcome")):
+                raise InputError(f"column {name!r} must be a number, and cannot be --categorical")
+
+    def names(self, *roles: str) -> tuple[str, ...]:
+        """Return the columns that have any of these roles."""
+        found: list[str] = []
+        for role in roles:
+            if role == "scores":
+                found += (self.scores or {}).values()
+            elif not hasattr(given := getattr(self, role), "items") or role != "known_propensity":
+                found += as_names(given)
+        return as_names(found)

@@ -1,0 +1,108 @@
+"""The options that every command has."""
+
+from math import inf
+from numbers import Real
+from typing import Annotated, Any
+
+from polece.common import defaults
+from polece.common.declare import LABEL, NUMBER, SWITCH, WHOLE, Form, Option, Options
+from polece.errors import InputError
+from polece.options.types import Codes, Tests
+
+_TESTS = Form("TEST", str | list[Any] | dict[str, Any] | None, several=True)
+
+
+def check_penalty(penalty: float | None, what: str = "the penalty") -> None:
+    if penalty is not None and not (isinstance(penalty, Real) and 0 <= float(penalty) < inf):
+        raise InputError(f"{what} must be a finite number, 0 or more, not {penalty!r}")
+
+
+class Confidence(Options):
+    heading = "confidence"
+
+    alpha: Annotated[
+        float,
+        Option(NUMBER, "One minus the confidence level, at most 0.5.", metavar="A", study=False),
+    ] = defaults.ALPHA
+    seed: Annotated[int, Option(WHOLE, "The seed of every random draw.", study=False)] = (
+        defaults.SEED
+    )
+
+
+class Rule(Confidence):
+    heading = "other rules, and the critical value"
+
+    penalty: Annotated[
+        float | None,
+        Option(
+            NUMBER,
+            "Also report the policy with the best estimate after a penalty of this many standard "
+            "errors.",
+            metavar="K",
+            study=False,
+        ),
+    ] = None
+    risk_aversion: Annotated[
+        float | None,
+        Option(
+            NUMBER,
+            "Also report the policy with the highest expected utility: its estimate, less half of "
+            "this number times its variance.",
+            metavar="L",
+            study=False,
+        ),
+    ] = None
+    method: Annotated[
+        str,
+        Option(
+            LABEL,
+            "How to find the critical value. 'auto' uses a formula where one exists, 'bootstrap' "
+            "always simulates, and 'paper' follows the paper's own algorithm.",
+            metavar="NAME",
+            choices=defaults.METHODS,
+            study=False,
+        ),
+    ] = "auto"
+    draws: Annotated[
+        int | None,
+        Option(
+            WHOLE,
+            "The number of draws for the critical value. By default, draws go on until its Monte "
+            "Carlo error is 0.005.",
+            study=False,
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_penalty(self.penalty)
+        check_penalty(self.risk_aversion, "the risk aversion")
+
+
+class Direction(Options):
+    heading = "what to choose"
+
+    minimize: Annotated[
+        bool, Option(SWITCH, "Take lower values as better. Bounds are then upper bounds.")
+    ] = False
+
+
+class RowFilter(Options):
+    heading = "how the file is read"
+
+    where: Annotated[
+        Tests,
+        Option(
+            _TESTS,
+            "Keep only the rows that pass every test, such as 'age>=18' or 'region=North'.",
+            python="A mapping from column to value is a test too.",
+        ),
+    ] = None
+    missing: Annotated[
+        Codes,
+        Option(
+            _TESTS,
+            "Codes that mean missing, such as -99. Write COL=CODE for one column alone.",
+            metavar="CODE",
+        ),
+    ] = None

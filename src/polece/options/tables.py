@@ -1,0 +1,157 @@
+"""The options of `select` and `allocate`, which start from a table of estimates."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+from polece.common.declare import COLUMN, COLUMNS, LABEL, NUMBER, SWITCH, Form, Option
+from polece.errors import InputError
+from polece.options.shared import Direction, RowFilter, Rule
+from polece.options.types import Budget, GroupLabels, Label, LabelList, Numbers
+
+
+def _share(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text  # the name of a column
+
+
+def _budget(text: str) -> tuple[float, float]:
+    least, _, most = text.rpartition(":")
+    return float(least or 0), float(most)
+
+
+_SHARE = Form("SHARE", float | str | dict[str, float], _share)
+_BUDGETS = Form("GROUP=[LEAST:]MOST", dict[str, float | list[float]], _budget, True, keyed=True)
+_BY_PROGRAM = "Give one number, one for each program, or a mapping by label."
+
+
+class Certainty(Direction):
+    riskless: Annotated[
+        LabelList,
+        Option(
+            COLUMNS,
+            "The options whose values are known for certain, such as keeping the money. Any other "
+            "option whose standard error is 0 is left out.",
+            metavar="LABEL",
+        ),
+    ] = ()
+
+
+class MenuGoal(Certainty):
+    control: Annotated[
+        Label | Sequence[Label] | None,
+        Option(LABEL, "The option that stands for doing nothing, to report beside the choice."),
+    ] = None
+    log_scale: Annotated[
+        bool,
+        Option(
+            SWITCH,
+            "Take the values as ratios, such as odds ratios. Standard errors and covariances are "
+            "then those of their logarithms.",
+        ),
+    ] = False
+
+
+class BudgetGoal(Certainty):
+    heading = "limits on the shares"
+
+    min_share: Annotated[
+        float | Numbers,
+        Option(
+            _SHARE,
+            "The least share of the budget for each program. A file may have a column of them.",
+            python=_BY_PROGRAM,
+        ),
+    ] = 0
+    max_share: Annotated[
+        float | Numbers,
+        Option(
+            _SHARE,
+            "The largest share of the budget for each program. A file may have a column of them.",
+            python=_BY_PROGRAM,
+        ),
+    ] = 1
+    groups: Annotated[
+        GroupLabels,
+        Option(COLUMN, "The group of each program, for limits on groups.", flag="--group"),
+    ] = None
+    budgets: Annotated[
+        Mapping[str, Budget] | None,
+        Option(
+            _BUDGETS,
+            "The largest total share of each group, or its least and its largest.",
+            python="For example, {'health': 0.5, 'education': (0.2, 0.6)}.",
+            flag="--budget",
+        ),
+    ] = None
+
+
+class EstimateColumns(RowFilter, Certainty):
+    heading = "the table's columns"
+
+    value: Annotated[str, Option(Form("COL", str), "The column of estimates.")]
+    label: Annotated[
+        str | None,
+        Option(COLUMN, "The column of the options' names. By default, an unnamed first column."),
+    ] = None
+    se: Annotated[
+        str | None,
+        Option(
+            COLUMN,
+            "The column of standard errors. Leave it out if they are in brackets beside or below "
+            "the estimates.",
+        ),
+    ] = None
+    lower: Annotated[
+        str | None,
+        Option(COLUMN, "The lower ends of confidence intervals, in place of standard errors."),
+    ] = None
+    upper: Annotated[
+        str | None,
+        Option(COLUMN, "The upper ends. For entries such as [0.6, 1.8], name one column as both."),
+    ] = None
+    level: Annotated[float, Option(NUMBER, "The confidence level of those intervals.")] = 0.95
+    covariance: Annotated[
+        str | None,
+        Option(
+            COLUMN,
+            "A file with the covariance matrix of correlated estimates, headed by their labels.",
+            metavar="FILE",
+        ),
+    ] = None
+    prefer: Annotated[
+        str,
+        Option(
+            LABEL,
+            "Which to use in a row that has both a standard error and an interval.",
+            choices=("se", "interval"),
+            command=False,
+        ),
+    ] = "se"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if bool(self.lower) != bool(self.upper) or (self.covariance and (self.se or self.lower)):
+            raise InputError("give just one of --se, --lower with --upper, or --covariance")
+
+    @property
+    def numeric_columns(self) -> list[str]:
+        return [name for name in (self.value, self.se, self.lower, self.upper) if name]
+
+    @property
+    def limit_columns(self) -> list[str]:
+        return []
+
+
+class SelectOptions(EstimateColumns, MenuGoal, Rule):
+    """All that `polece select` and a study's `select` section take."""
+
+
+class AllocateOptions(EstimateColumns, BudgetGoal, Rule):
+    """All that `polece allocate` and a study's `allocate` section take."""
+
+    @property
+    def limit_columns(self) -> list[str]:
+        given = self.min_share, self.max_share, self.groups
+        return [name for name in given if isinstance(name, str)]

@@ -1,0 +1,176 @@
+"""The options of `trial` that say what to choose, and how to estimate it."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Annotated
+
+from polece.common import defaults
+from polece.common.declare import LABEL, NUMBER, SWITCH, WHOLE, Form, Option, Options
+from polece.errors import InputError, SizeError
+from polece.options.roles import Roles, keep_as_mapping
+from polece.options.shared import Confidence, Direction, Rule
+from polece.options.types import ByLabel, Label, Learner
+from polece.reading.numbers import parse
+
+
+def _amount(text: str) -> float:
+    if "%" in text or (number := parse(text, ".")) is None:
+        raise ValueError(text)
+    return number
+
+
+_AMOUNTS = Form("ARM=NUMBER", dict[str, float] | None, _amount, several=True, keyed=True)
+
+
+def _check_whole(name: str, given: object, least: int) -> None:
+    if not (isinstance(given, Integral) and int(given) >= least):
+        raise InputError(f"{name} must be a whole number, {least} or more, not {given!r}")
+
+
+class Goal(Direction):
+    control: Annotated[
+        Label | Sequence[Label] | None,
+        Option(LABEL, "The arm that stands for doing nothing.", metavar="ARM"),
+    ] = None
+    gain: Annotated[
+        bool,
+        Option(SWITCH, "Measure each policy by its gain over control, and not by its own mean."),
+    ] = False
+    cost: Annotated[
+        ByLabel | None, Option(_AMOUNTS, "The cost per person of an arm, in the outcome's units.")
+    ] = None
+    capacity: Annotated[
+        ByLabel | None,
+        Option(
+            _AMOUNTS,
+            "The largest share of people who may get an arm, from 0 to 1. Places go by lottery.",
+            metavar="ARM=SHARE",
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        keep_as_mapping(self, "cost")
+        keep_as_mapping(self, "capacity")
+
+
+class TreeShape(Options):
+    heading = "the shape of a tree"
+
+    depth: Annotated[
+        int, Option(WHOLE, "The most questions that the tree asks about one person, up to 3.")
+    ] = defaults.DEPTH
+    bins: Annotated[int, Option(WHOLE, "The most thresholds tried for a numeric column.")] = (
+        defaults.BINS
+    )
+    min_leaf: Annotated[
+        float, Option(NUMBER, "The least share of the rows in a leaf.", metavar="SHARE")
+    ] = defaults.MIN_LEAF
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_whole("depth", self.depth, 0)
+        _check_whole("bins", self.bins, 2)
+        if self.depth > 3:
+            raise SizeError(f"the limit on a tree's depth is 3, not {self.depth}")
+        if not (isinstance(self.min_leaf, Real) and 0 <= float(self.min_leaf) <= 0.5):
+            raise InputError(
+                f"min_leaf is a share of the rows, from 0 to 0.5, not {self.min_leaf!r}"
+            )
+
+
+class Estimator(Confidence):
+    heading = "the estimator"
+
+    propensity: Annotated[
+        str | Learner,
+        Option(
+            LABEL,
+            "The model of each row's chance of its arm: 'shares' within strata and cells, one "
+            "'multinomial' logit, or separate 'logits'. 'auto' takes the multinomial logit if "
+            "there are covariates and no strata, and otherwise shares.",
+            python="A scikit-learn classifier may be given too, and is cross-fitted.",
+            metavar="MODEL",
+            choices=defaults.PROPENSITY_MODELS,
+        ),
+    ] = "auto"
+    learner: Annotated[
+        Learner | None,
+        Option(
+            None,
+            "A scikit-learn model of the outcome, in place of the linear regression. It is "
+            "copied, seeded, and cross-fitted arm by arm.",
+        ),
+    ] = None
+    folds: Annotated[
+        int | None,
+        Option(
+            WHOLE,
+            "Cross-fit the outcome model in this many folds.",
+            python="With a scikit-learn model the default is five.",
+        ),
+    ] = None
+    plain: Annotated[
+        bool,
+        Option(
+            SWITCH,
+            "Use the paper's estimator and bound, which take standard errors as known and may "
+            "be too tight.",
+        ),
+    ] = False
+    small_sample: Annotated[
+        bool,
+        Option(SWITCH, "Use the default bound. This changes nothing, and is kept for old scripts."),
+    ] = False
+    cluster_correction: Annotated[
+        bool,
+        Option(
+            SWITCH,
+            "Multiply the plain covariance by G / (G - 1), for G clusters or units.",
+            command=False,
+        ),
+    ] = True
+    keep_unsupported: Annotated[
+        bool,
+        Option(
+            SWITCH,
+            "Keep the arms that have too little data for an honest standard error.",
+            command=False,
+        ),
+    ] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.propensity, str):
+            if self.propensity not in defaults.PROPENSITY_MODELS:
+                models = ", ".join(defaults.PROPENSITY_MODELS)
+                raise InputError(f"propensity must be one of {models}, not {self.propensity!r}")
+        elif not hasattr(self.propensity, "predict_proba"):
+            raise InputError("a propensity learner needs the methods fit and predict_proba")
+        if self.learner is not None and not (
+            hasattr(self.learner, "fit") and hasattr(self.learner, "predict")
+        ):
+            raise InputError("a learner needs the methods fit and predict")
+        _check_whole("folds", self.fold_count, 1)
+        if self.fold_count > defaults.MAX_FOLDS:
+            raise SizeError(f"the limit on folds is {defaults.MAX_FOLDS:,}, not {self.folds:,}")
+
+    @property
+    def fold_count(self) -> int:
+        """The number of folds. One fold means no cross-fitting."""
+        if self.folds is not None:
+            return self.folds
+        return 1 if self.learner is None and isinstance(self.propensity, str) else 5
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the paper's method applies. In a study file, `small_sample` overrules `plain`."""
+        return self.plain and not self.small_sample
+
+
+class Analysis(Goal, TreeShape, Estimator):
+    """All that is done with a trial once its columns have been read."""
+
+
+class TrialOptions(Roles, Analysis, Rule):
+    """All that `polece.trial`, `polece trial` and a study's `trial` section take."""

@@ -1,0 +1,92 @@
+"""Turn the user's limits on programs and groups into limits on an allocation."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from polece.common.defaults import MAX_CORRELATED
+from polece.core.arrays import Floats
+from polece.core.limits import ShareLimits
+from polece.errors import InputError, SizeError
+from polece.estimation.tables.programs import Programs, aligned, as_floats, labelled
+from polece.options.tables import AllocateOptions, BudgetGoal
+from polece.options.types import Budget
+from polece.reading.labels import find_label, label_of
+from polece.reading.table import Table
+
+
+def with_columns_read(goal: AllocateOptions, table: Table) -> AllocateOptions:
+    """Replace each limit that names a column by that column's entries."""
+
+    def shares(given: Any) -> Any:
+        return table.numbers(given) if isinstance(given, str) else given
+
+    groups: Any = goal.groups
+    if isinstance(groups, str):
+        groups = list(table.labels(groups).categorical())
+    return replace(
+        goal, min_share=shares(goal.min_share), max_share=shares(goal.max_share), groups=groups
+    )
+
+
+def share_limits(programs: Programs, goal: BudgetGoal) -> ShareLimits:
+    labels, kept = programs.labels, programs.kept
+    if len(kept) > MAX_CORRELATED:
+        raise SizeError(f"an allocation can have {MAX_CORRELATED:,} programs, not {len(kept):,}")
+    lower = _shares(goal.min_share, labels, "min_share", 0)
+    upper = _shares(goal.max_share, labels, "max_share", 1)
+    if not np.isscalar(goal.min_share):
+        for at, fault in programs.faults.items():
+            if lower[at] > 0:
+                raise InputError(f"{labels[at]!r} has a minimum share but is left out: {fault}")
+    groups, caps = _budgets(goal.groups, goal.budgets, labels)
+    return ShareLimits(lower[kept], upper[kept], groups[:, kept], caps)
+
+
+def _by_label(given: Any) -> bool:
+    return isinstance(given, Mapping) or labelled(given)
+
+
+def _shares(given: Any, labels: tuple[str, ...], what: str, default: float) -> Floats:
+    if np.isscalar(given):
+        return np.full(len(labels), as_floats(given, what))
+    if not _by_label(given):
+        shares = aligned(given, labels, what)
+    else:
+        shares = np.full(len(labels), np.nan)
+        for label, share in given.items():
+            shares[find_label(label, labels, "program", "the values")] = as_floats(share, what)
+    return np.where(np.isnan(shares), default, shares)
+
+
+def _budgets(
+    groups: Any, budgets: Mapping[str, Budget] | None, labels: tuple[str, ...]
+) -> tuple[Floats, Floats]:
+    if (groups is None) != (not budgets):
+        raise InputError("groups and their budgets must be given together")
+    if not budgets:
+        return np.empty((0, len(labels))), np.empty(0)
+    if _by_label(groups):
+        found = {
+            find_label(label, labels, "program", "the values"): group
+            for label, group in groups.items()
+        }
+    elif len(found := dict(enumerate(groups))) != len(labels):
+        raise InputError(f"there are {len(found)} groups for {len(labels)} programs")
+    membership = {at: label_of(group) for at, group in found.items() if pd.notna(group) is True}
+    names = list(dict.fromkeys(membership.values()))
+    rows, caps = [], []
+    for group, budget in budgets.items():
+        name = names[find_label(group, names, "group", "the programs")]
+        ends = as_floats((0, budget) if np.isscalar(budget) else budget, "a budget")
+        if ends.shape != (2,) or not 0 <= ends[0] <= ends[1] <= 1:
+            raise InputError(f"the budget of {name!r} must be a share, or (least, most), in [0, 1]")
+        inside = np.array([membership.get(at) == name for at in range(len(labels))], dtype=float)
+        for row, cap, binds in ((-inside, -ends[0], ends[0] > 0), (inside, ends[1], ends[1] < 1)):
+            if binds:
+                rows.append(row)
+                caps.append(cap)
+    return np.reshape(rows, (-1, len(labels))), np.array(caps)

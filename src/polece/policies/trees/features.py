@@ -1,0 +1,133 @@
+"""Cut the columns that a tree may split on into ordered bins, and gather the rows to search."""
+
+from collections.abc import Iterator
+from functools import partial
+from math import ceil
+from typing import TYPE_CHECKING, Annotated
+
+import msgspec
+import numpy as np
+from msgspec import UNSET, UnsetType
+
+from polece.common import defaults
+from polece.common.records import Record, about
+from polece.core.arrays import Floats, Ints
+from polece.errors import InputError, SizeError
+from polece.options.trial import TreeShape
+from polece.reading.labels import Labels
+from polece.reading.record import ColumnType
+
+if TYPE_CHECKING:  # so that a stage which reads no table starts without pandas
+    from polece.estimation.estimate import Estimated
+    from polece.estimation.sample.arrays import Sample
+    from polece.reading.columns import Column
+
+
+class Ordering(Record, frozen=True, kw_only=True):
+    """One way to put a column's values in order, so that a split is a threshold.
+
+    A number has one ordering, or two if its missing values may go either way. Each category has
+    one, which sets it against the rest.
+    """
+
+    feature: Annotated[str, about("The column.")]
+    type: Annotated[ColumnType, about("What the column holds.")]
+    gaps: Annotated[bool, about("Whether it has missing values.")]
+    known: Annotated[list[str] | None, about("Its categories.")] = None
+    category: Annotated[
+        str | UnsetType | None, about("The category that comes first, or null for missing.")
+    ] = msgspec.field(name="is", default=UNSET)
+    unit: Annotated[str | None, about("A number's unit, or the label that counts as 1.")] = None
+    ends: Annotated[list[float | None], about("The upper end of each bin of a number.")] = []
+    missing_first: Annotated[bool | None, about("Whether missing values are the first bin.")] = None
+
+
+class ScoredRows(Record, frozen=True, kw_only=True):
+    """What a search over trees needs of each row. It is the trial's own data."""
+
+    scores: Annotated[Floats, about("Each row's doubly robust score for every arm.")]
+    weights: Annotated[Floats, about("Each row's weight.")]
+    cluster_ids: Annotated[Ints, about("For each way of clustering, each row's cluster.")] = (
+        msgspec.field(name="ways")
+    )
+    codes: Annotated[Ints, about("For each ordering, each row's bin.")]
+    features: Annotated[list[Ordering], about("What each ordering's bins mean.")]
+    depth: Annotated[int, about("The greatest depth of a tree.", ge=0, le=3)]
+    least: Annotated[int, about("The fewest rows allowed in a leaf.", ge=1)]
+
+
+Bins = tuple[Ints, list[Ordering]]
+
+
+def scored_rows(
+    sample: "Sample", estimated: "Estimated", bins: Bins, shape: TreeShape
+) -> ScoredRows:
+    trial, weights = sample.trial, sample.trial.weights
+    first = trial.stratum if trial.finely_stratified else trial.cluster
+    cluster_ids = np.array([first, *trial.clusterings[1:]])
+    if sample.scores is not None:  # the trial then has each row once for every arm
+        weights, cluster_ids = weights[:: trial.arms] * trial.arms, cluster_ids[:, :: trial.arms]
+    return ScoredRows(
+        scores=estimated.scores(),
+        weights=weights,
+        cluster_ids=cluster_ids,
+        codes=bins[0],
+        features=bins[1],
+        depth=int(shape.depth),
+        least=max(ceil(shape.min_leaf * len(weights) - 1e-9), 1),
+    )
+
+
+def binned(sample: "Sample", shape: TreeShape) -> Bins:
+    """Return each row's bin under each ordering, and what the orderings mean."""
+    assert sample.rows is not None
+    orderings = [
+        each for column in sample.features for each in _orderings(column, sample.rows, shape.bins)
+    ]
+    if not orderings:
+        raise InputError("no column of the tree varies, so there is nothing to split on")
+    splits = sum(int(codes.max()) for codes, _ in orderings)
+    most = defaults.MAX_DEEP_SPLITS if shape.depth == 3 else defaults.MAX_SPLITS
+    if splits > most or max(codes.max() for codes, _ in orderings) > defaults.MAX_BINS:
+        raise SizeError(
+            f"the tree's columns can be split in {splits:,} ways, and the limit at depth "
+            f"{shape.depth} is {most:,} ({defaults.MAX_BINS} for one); use fewer --bins or columns"
+        )
+    return np.array([codes for codes, _ in orderings]), [meaning for _, meaning in orderings]
+
+
+def _orderings(column: "Column", rows: Ints, bins: int) -> Iterator[tuple[Ints, Ordering]]:
+    gaps, entries = column.gaps[rows], column.entries
+    ordering = partial(Ordering, feature=column.name, type=column.kind, gaps=bool(gaps.any()))
+    if isinstance(entries, Labels):
+        codes = entries.codes[rows]
+        seen = np.unique(codes).tolist()
+        if len(seen) > defaults.MAX_CATEGORIES:
+            raise SizeError(
+                f"column {column.name!r} has {len(seen):,} categories, and the limit in a tree is "
+                f"{defaults.MAX_CATEGORIES}"
+            )
+        known = [entries.names[code] for code in seen if code >= 0]
+        for code in seen if len(seen) > 2 else seen[1:]:
+            yield (
+                1 * (codes != code),
+                ordering(known=known, category=entries.names[code] if code >= 0 else None),
+            )
+        return
+    values = entries[rows]
+    ends = _upper_ends(values[~gaps], bins)
+    codes, unit = np.searchsorted(ends, values), column.detail
+    if len(ends) > 1:  # gaps join the top bin, so only the next ordering sets them apart
+        last = np.minimum(codes, len(ends) - 1)
+        yield last, ordering(unit=unit, ends=ends.tolist(), missing_first=False)
+    if gaps.any() and len(ends):
+        yield (
+            np.where(gaps, 0, codes + 1),
+            ordering(unit=unit, ends=[None, *ends.tolist()], missing_first=True),
+        )
+
+
+def _upper_ends(values: Floats, bins: int) -> Floats:
+    if len(distinct := np.unique(values)) <= bins:
+        return distinct
+    return np.unique(np.quantile(values, np.arange(1, bins + 1) / bins, method="inverted_cdf"))

@@ -1,0 +1,180 @@
+"""A tree as it is saved, in the user's own names and units, to be read or applied to new rows."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from textwrap import fill
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import msgspec
+import numpy as np
+from msgspec import UNSET, UnsetType, structs
+
+from polece.common.records import Record, about, recast
+from polece.core.arrays import Bools, Ints
+from polece.errors import InputError, counted
+from polece.policies.selection import EVERYONE, Diagram, Groups, SavedChoice, Selection, Wording
+from polece.policies.trees.features import Ordering
+from polece.reading.labels import Labels
+from polece.reading.record import ColumnType
+
+if TYPE_CHECKING:
+    from polece.reading.table import Table
+
+
+class Node(Record, frozen=True, kw_only=True):
+    """A leaf, which has an `arm`, or a split, which has a `feature` and two branches."""
+
+    arm: Annotated[str | None, about("The arm that a leaf gives.")] = None
+    rows: Annotated[int | None, about("The rows of the trial in a leaf.")] = None
+    feature: Annotated[str | None, about("The column that a split asks about.")] = None
+    type: Annotated[ColumnType | None, about("What that column holds.")] = None
+    unit: Annotated[str | None, about("A number's unit, or the label that counts as 1.")] = None
+    known: Annotated[list[str] | None, about("The categories that the trial had.")] = None
+    category: Annotated[
+        str | UnsetType | None, about("The category that takes `yes`; null stands for missing.")
+    ] = msgspec.field(name="is", default=UNSET)
+    at_most: Annotated[
+        float | UnsetType | None, about("The highest number that takes `yes`; null for none.")
+    ] = UNSET
+    missing: Annotated[
+        Literal["yes", "no"] | UnsetType | None,
+        about("The branch for a missing value, or null if the trial had none."),
+    ] = UNSET
+    yes: Annotated["Node | None", about("The branch for rows that pass the test.")] = None
+    no: Annotated["Node | None", about("The branch for the other rows.")] = None
+
+    def __post_init__(self) -> None:
+        if self.arm is None:
+            test = self.known if self.type == "categories" else self.at_most is not UNSET
+            needed = {"feature": self.feature is not None, "yes": self.yes, "no": self.no}
+            needed |= {"known" if self.type == "categories" else "at_most": bool(test)}
+            if lacking := [name for name, found in needed.items() if not found]:
+                raise InputError(f"a node without an arm needs the field {lacking[0]!r}")
+
+    @property
+    def branches(self) -> dict[str, "Node"]:
+        return {"yes": self.yes, "no": self.no} if self.arm is None and self.yes and self.no else {}
+
+
+class TreeChoice(SavedChoice[dict[str, str]], frozen=True, kw_only=True):
+    """One rule's choice. Only a tree has the last field."""
+
+    tree: Annotated[Node, about("The tree itself.")]
+
+
+class TreeSelection(Selection[TreeChoice], frozen=True):
+    """Each choice has a `tree`, and its policy maps the leaves to arms."""
+
+    KIND = "tree"
+    SCOPE = "every tree to depth {}"
+    TITLE = "Trees"
+
+    def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
+        return [
+            [name * (at == 0), f"{words}: {leaf.arm} ({counted(leaf.rows or 0, 'row')})"]
+            for name, choice in self.choices.items()
+            for at, (words, leaf) in enumerate(leaves(choice.tree))
+        ]
+
+    def groups(self, table: "Table") -> Groups:
+        return in_leaves(self.rules.polece.tree, table)
+
+    def diagram(self) -> Diagram:
+        return _diagram(self.rules.polece.tree)
+
+
+def split_node(ordering: Ordering, last: int, yes: Node, no: Node) -> Node:
+    """Return the split that sends the bins up to `last` down the branch `yes`."""
+    at_most: float | UnsetType | None = UNSET
+    if ordering.category is UNSET:
+        at_most, missing_first = ordering.ends[last], ordering.missing_first
+    else:
+        missing_first = ordering.category is None
+    missing = ("yes" if missing_first else "no") if ordering.gaps else None
+    return recast(ordering, Node, at_most=at_most, missing=missing, yes=yes, no=no)
+
+
+def conditions(split: Node) -> dict[str, str]:
+    """Put each branch of a split into words."""
+    name, limit = split.feature, split.at_most
+    if isinstance(split.category, str):
+        words = {"yes": f"{name} is {split.category}", "no": f"{name} is not {split.category}"}
+    elif limit is None or limit is UNSET:
+        return {"yes": f"{name} is missing", "no": f"{name} is not missing"}
+    elif split.type == "yes/no" and limit == 0:
+        words = {"yes": f"{name} is not {split.unit}", "no": f"{name} is {split.unit}"}
+    else:
+        shown = f"{limit:.12g} {(split.unit or '') * (split.type == 'number')}".strip()
+        if split.type == "date":
+            shown = str(np.datetime64(round(limit * 86_400), "s")).removesuffix("T00:00:00")
+        words = {"yes": f"{name} <= {shown}", "no": f"{name} > {shown}"}
+    return {key: text + " or missing" * (key == split.missing) for key, text in words.items()}
+
+
+def leaves(node: Node, path: Mapping[object, str] | None = None) -> Iterator[tuple[str, Node]]:
+    """Yield each leaf with the conditions that lead to it, less any that a later one implies."""
+    path = path or {}
+    if not node.branches:
+        parts = (
+            f"({each})" if len(path) > 1 and each.endswith(" or missing") else each
+            for each in path.values()
+        )
+        yield " and ".join(parts) or EVERYONE, node
+    for branch, child in node.branches.items():
+        words, limited = conditions(node)[branch], isinstance(node.at_most, float)
+        key = (node.feature, branch, branch == node.missing) if limited else words
+        yield from leaves(child, {**path, key: words})
+
+
+def _diagram(node: Node) -> Diagram:
+    if not node.branches:
+        return Diagram(f"{fill(node.arm or '', 18)}\n{counted(node.rows or 0, 'row')}")
+    words, bare = conditions(node), conditions(structs.replace(node, missing=None))
+    branches = [
+        (branch + ", or missing" * (words[branch] != bare[branch]), _diagram(child))
+        for branch, child in node.branches.items()
+    ]
+    return Diagram(fill(bare["yes"].replace("<=", "≤") + "?", 24), branches)
+
+
+def _answers(split: Node, table: "Table") -> tuple[Bools, dict[str, Bools]]:
+    """Return which rows take the branch `yes`, and by cause those that can take neither."""
+    from polece.reading.columns import as_number, as_outcome
+
+    name, unknown = split.feature or "", {}
+    if split.known is not None:
+        labels = table.labels(name)
+        gaps = labels.codes < 0
+        yes = np.array([*(label == split.category for label in labels.names), False])[labels.codes]
+        for code, label in enumerate(labels.names):
+            if label not in split.known:
+                unknown[f"the unseen {name} {label!r}"] = labels.codes == code
+    else:
+        values = (as_outcome if split.type == "yes/no" else as_number)(table, name).numbers
+        gaps = np.isnan(values)
+        yes = values <= (split.at_most if isinstance(split.at_most, float) else -np.inf)
+    if split.missing not in ("yes", "no"):
+        unknown[f"no {name}"] = gaps
+    return np.where(gaps, split.missing == "yes", yes), unknown
+
+
+def in_leaves(tree: Node, table: "Table") -> Groups:
+    """Send each new row down the tree."""
+    found, unknown = dict(leaves(tree)), Counter[str]()
+    codes, places = np.full(len(table), -1), iter(range(len(found)))
+
+    def send(node: Node, here: Ints) -> None:
+        if not node.branches:
+            codes[here] = next(places)
+            return
+        yes, causes = _answers(node, table)
+        for cause, stuck in causes.items():
+            unknown[cause] += int(stuck[here].sum())
+            here = here[~stuck[here]]
+        send(node.branches["yes"], here[yes[here]])
+        send(node.branches["no"], here[~yes[here]])
+
+    send(tree, np.arange(len(table)))
+    causes = [f"{counted(count, 'row')} with {cause}" for cause, count in (+unknown).items()]
+    arms = [{leaf.arm or "": 1} for leaf in found.values()]
+    return Groups(Labels(codes, tuple(found)), arms, causes)

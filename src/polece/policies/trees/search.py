@@ -1,0 +1,171 @@
+"""Decision trees. Alpha is split evenly among the depths, so a shallow tree pays less."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import sqrt
+from typing import Any, ClassVar
+
+import numpy as np
+from msgspec import structs
+
+from polece.common.progress import progress
+from polece.common.records import recast
+from polece.core.arrays import Floats, Ints, Purpose, stream
+from polece.core.critical import CriticalValue, Settings
+from polece.core.estimates import Estimates
+from polece.core.finite import FiniteClass
+from polece.core.policies import Policy
+from polece.core.trees.bootstrap import Multipliers
+from polece.core.trees.search import Split, Tree, TreeSearch, arms_of, depth_of
+from polece.errors import InputError
+from polece.policies.protocol import CandidateSearch, Problem, Search
+from polece.policies.selection import EVERYONE, Assignment, SavedChoice, Selection
+from polece.policies.trees.features import ScoredRows
+from polece.policies.trees.rules import Node, TreeChoice, TreeSelection, leaves, split_node
+
+
+@dataclass(frozen=True)
+class Trees:
+    """Every tree up to a depth, on the rows' binned columns."""
+
+    rows: ScoredRows
+    saved: ClassVar[type[Selection[Any]]] = TreeSelection
+
+    def search(self, problem: Problem, settings: Settings) -> Search:
+        return _search(problem, self.rows, settings)
+
+
+@dataclass(frozen=True, eq=False)
+class TreeClassSearch(CandidateSearch):
+    """Arms are numbered among the usable ones. A tree's variance pools each arm's over the rows."""
+
+    rows: ScoredRows
+    arms: Ints
+    search: TreeSearch
+    influences: Floats  # shape (rows, arms), widened so that normal bounds hold
+    parts: tuple[float, ...] = ()  # each depth's critical value
+
+    @cached_property
+    def _covariance(self) -> Floats:
+        """The covariance of giving each single arm to everyone."""
+        centred = self.influences - np.outer(self.rows.weights, self.influences.sum(axis=0))
+        return _covariance(centred, self.rows.cluster_ids)
+
+    @cached_property
+    def _variances(self) -> Floats:
+        variances = np.diag(self._covariance)
+        return np.where(variances > 1e-20 * variances.max(), variances, 0)
+
+    @cached_property
+    def candidates(self) -> list[Policy]:
+        found: dict[Tree, None] = dict.fromkeys(range(len(self.arms)))
+        for depth in range(1, self.rows.depth + 1):
+            hull = self.search.hull(depth, self._variances)
+            found |= dict.fromkeys(progress(hull, f"Frontier at depth {depth}", " trees"))
+        return list(map(self._policy, found))
+
+    def _policy(self, tree: Tree) -> Policy:
+        value, variance = self.search.point(tree, self._variances)
+        given = self.arms[arms_of(tree, self.search.codes)]
+        shares = np.bincount(given, self.rows.weights, len(self.evidence.options)).astype(float)
+        return Policy(
+            shares, value, sqrt(variance) * self.parts[depth_of(tree)] / (self.parts[-1] or 1), tree
+        )
+
+    def critical_value(self, settings: Settings) -> CriticalValue:
+        part = replace(settings, alpha=settings.alpha / (self.rows.depth + 1))
+        risky = np.flatnonzero(self._variances)
+        singles = Estimates.correlated(self._variances, self._covariance)
+        found = FiniteClass(singles, risky[:, None]).critical_value(replace(part, draws=None))
+        values, errors, draws = [found.value], [found.monte_carlo_error], found.draws
+        influences = replace(self.search, gains=self.influences[..., None])
+        bootstrap = Multipliers(
+            influences, self.rows.weights, list(self.rows.cluster_ids), self._variances
+        )
+        for depth in range(1, self.rows.depth + 1) if len(risky) else ():
+            value, error, draws = bootstrap.critical_value(depth, part, found.value)
+            values, errors = [*values, max(value, values[-1])], [*errors, error]
+        values += values[-1:] * (self.rows.depth + 1 - len(values))
+        density = sqrt(part.alpha * (1 - part.alpha) / max(draws, 1)) / max(errors[-1], 1e-9)
+        return CriticalValue(
+            values[-1], settings.alpha, "bootstrap", density, max(errors), draws, tuple(values)
+        )
+
+    def at(self, critical: CriticalValue) -> "TreeClassSearch":
+        return replace(self, parts=critical.parts)
+
+    def name(self, policy: Policy) -> Assignment:
+        return {words: leaf.arm for words, leaf in leaves(self._root(policy))}
+
+    def member(self, name: Assignment) -> Policy:
+        for policy in self.candidates:
+            own = self.name(policy)
+            if name == own or (isinstance(name, str) and own == {EVERYONE: name}):
+                return policy
+        raise InputError("a tree is one usable arm, or the policy of one of the table's trees")
+
+    def design_risk(self, policy: Policy) -> float:
+        arms = arms_of(policy.rule, self.search.codes)
+        gains = self.search.gains[np.arange(len(arms)), arms]
+        variance = _covariance(
+            gains - self.rows.weights[:, None] * policy.value, self.rows.cluster_ids
+        )
+        return sqrt(variance.item()) if policy.risk else 0.0
+
+    @property
+    def size(self) -> int:
+        return self.rows.depth
+
+    def save(self, selection: Selection[Any]) -> Selection[Any]:
+        return structs.replace(super().save(selection), critical_values=list(self.parts))
+
+    def save_choice(self, policy: Policy, choice: SavedChoice[Any]) -> TreeChoice:
+        return recast(choice, TreeChoice, tree=self._root(policy))
+
+    def _root(self, policy: Policy) -> Node:
+        def node(tree: Tree, rows: Ints) -> Node:
+            if not isinstance(tree, Split):
+                return Node(arm=self.evidence.options[self.arms[tree]], rows=len(rows))
+            left = self.search.codes[tree.feature, rows] <= tree.bin
+            branches = node(tree.left, rows[left]), node(tree.right, rows[~left])
+            return split_node(self.rows.features[tree.feature], tree.bin, *branches)
+
+        return node(policy.rule, np.arange(len(self.rows.weights)))
+
+
+def _covariance(influences: Floats, cluster_ids: Sequence[Ints] | Ints) -> Floats:
+    """Sum influences by cluster. With two ways of clustering, add both, which errs high."""
+    found = np.zeros((influences.shape[1],) * 2)
+    for way in cluster_ids:
+        sums = np.column_stack([np.bincount(way, column) for column in influences.T])
+        found += sums.T @ sums
+    return found
+
+
+def _search(problem: Problem, rows: ScoredRows, settings: Settings) -> TreeClassSearch:
+    evidence = problem.evidence
+    arms = np.flatnonzero(evidence.usable)
+    scores, weights = evidence.sign * rows.scores[:, arms], rows.weights[:, None]
+    means = rows.weights @ scores
+    noise = weights * (scores - means)
+
+    # Stretch each arm's noise until it has the variance that the arm's own margin needs.
+    needed = evidence.widened(settings.alpha).std_errors[arms]
+    flat = np.abs(scores - means).max(axis=0) <= 1e-12 * np.abs(scores).max()
+    noise[:, flat] = weights * stream(0, Purpose.TUNING).standard_normal(weights.shape)
+    stretch = needed / np.sqrt(np.maximum(np.diag(_covariance(noise, rows.cluster_ids)), 1e-300))
+    noise *= np.where(flat, stretch, np.maximum(stretch, 1))
+    usual = 0 if evidence.gain else means.mean()
+
+    codes, squares = np.ascontiguousarray(rows.codes, np.intp), rows.weights**2
+    gains = np.ascontiguousarray((weights * scores)[..., None])
+    search = TreeSearch(
+        codes,
+        codes.max(axis=1) + 1,
+        gains,
+        squares / squares.sum(),
+        np.ones(len(squares)),
+        rows.least,
+    )
+    return TreeClassSearch(problem, rows, arms, search, noise + weights * (means - usual))

@@ -1,0 +1,92 @@
+"""Cell rules that are too many to list.
+
+A rule's squared risk is taken as a sum over its cells, so every optimum lies on a hull that is
+quick to trace. The bound holds for any such risk, as long as the bootstrap uses the same one.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+
+import numpy as np
+
+from polece.core import critical, sums
+from polece.core.arrays import Floats, Ints
+from polece.core.critical import CriticalValue, Settings
+from polece.core.estimates import Estimates
+from polece.core.policies import Policy
+from polece.errors import InputError
+from polece.estimation.evidence import Evidence
+from polece.policies.menus import estimates_of, name_of
+from polece.policies.protocol import CandidateSearch, Problem
+from polece.policies.selection import Assignment
+
+
+@dataclass(frozen=True, eq=False)
+class UnlistedSearch(CandidateSearch):
+    estimates: Estimates  # with the covariance that the bootstrap draws from
+    variances: Floats  # shape (cells, arms), and infinite where an arm is left out
+
+    @property
+    def size(self) -> int:
+        return rule_count(self.evidence)
+
+    def _policy(self, member: Ints) -> Policy:
+        weights = np.zeros(len(self.estimates))
+        weights[member] = 1
+        risk = float(np.sqrt(self.variances.flat[member].sum()))
+        return Policy(weights, float(self.estimates.values[member].sum()), risk)
+
+    @cached_property
+    def candidates(self) -> list[Policy]:
+        values = self.estimates.values.reshape(self.variances.shape)
+        return [self._policy(member) for member in sums.vertices(values, self.variances)]
+
+    def critical_value(self, settings: Settings) -> CriticalValue:
+        loadings = self.estimates.loadings().T
+
+        def paired(normals: Floats) -> Floats:
+            errors = (normals @ loadings).reshape(-1, *self.variances.shape)
+            return np.column_stack(
+                [sums.largest_ratio(side * errors, self.variances) for side in (1, -1)]
+            )
+
+        if settings.method == "paper":
+            return critical.plain_bootstrap(
+                lambda rows: paired(rows)[:, 0], len(loadings), settings
+            )
+        return critical.radial_bootstrap(paired, len(loadings), settings)
+
+    def name(self, policy: Policy) -> Assignment:
+        return name_of(self.evidence, policy)
+
+    def member(self, name: Assignment) -> Policy:
+        return self._policy(estimates_of(self.evidence, name))
+
+
+def rule_count(evidence: Evidence) -> int:
+    return prod(evidence.usable.sum(axis=1).tolist())
+
+
+def unlisted_search(problem: Problem, settings: Settings) -> UnlistedSearch:
+    evidence = problem.evidence
+    guarantee, support = (problem.valid or problem).evidence.guarantee, evidence.support
+    if guarantee is None or support is None or support.shares is None:
+        raise InputError(
+            "so many cell rules need the default method's estimates; leave out --plain"
+        )
+    estimates, own = evidence.widened(settings.alpha), guarantee.allowances[0].sandwich.variance
+    if evidence.guarantee:  # add what the widening added
+        own = own + np.maximum(estimates.std_errors**2 - evidence.estimates.std_errors**2, 0)
+
+    # A cell's share of the population is estimated too, which matters if its mean is unusual.
+    shares, shape = support.shares[:, None], evidence.usable.shape
+    means = estimates.values.reshape(shape) / shares
+    usual = (
+        0
+        if evidence.gain
+        else np.sum(shares * means * evidence.usable / evidence.usable.sum(1)[:, None])
+    )
+    units = support.units.reshape(shape).sum(axis=1, keepdims=True)
+    variances = own.reshape(shape) + (shares * (means - usual)) ** 2 / units
+    return UnlistedSearch(problem, estimates, np.where(evidence.usable, variances, np.inf))

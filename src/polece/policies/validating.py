@@ -1,0 +1,102 @@
+"""Estimate a chosen rule's value in a fresh trial, where there is no search to allow for."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from polece.core.arrays import Floats
+from polece.core.critical import independent_menu
+from polece.errors import InputError, listing
+from polece.estimation.estimate import estimate_trial
+from polece.estimation.evidence import Evidence
+from polece.estimation.sample.arrays import read_sample
+from polece.options.trial import TrialOptions
+from polece.policies.assigning import assigned
+from polece.policies.decision import Choice
+from polece.policies.selection import Groups, Selection
+from polece.reading.labels import Labels, clean
+from polece.reading.table import Table
+
+_GROUP = "group of the rule"
+
+
+def validated(
+    selection: Selection[Any], options: TrialOptions, table: Table
+) -> tuple[Choice, list[str]]:
+    """Return PoLeCe's choice as the fresh rows estimate it, and any warnings.
+
+    The rule's groups become the cells of the fresh trial.
+    """
+    found = assigned(selection, table)
+    try:
+        evidence, weights = _estimated(found.groups, selection.cost, options, table)
+    except InputError:  # a small group lacks an arm
+        evidence, weights = _estimated(_merged(found.groups), selection.cost, options, table)
+    critical = independent_menu(1, selection.alpha).value
+    risk = evidence.widened(selection.alpha).risk(weights)
+    if evidence.guarantee and not found.groups.lottery:
+        member = np.flatnonzero(weights)[None]
+        risk = float(evidence.guarantee.risks(evidence.estimates, member, critical)[0])
+    value = float(weights @ evidence.estimates.values)
+    choice = Choice(
+        policy=selection.rules.polece.policy,
+        value=value,
+        std_error=risk,
+        bound=value - evidence.sign * critical * risk,
+        design_std_error=evidence.estimates.risk(weights),
+    )
+    return choice, [*filter(None, [found.warning]), *evidence.warnings]
+
+
+def _by_group(options: TrialOptions) -> TrialOptions:
+    """Make the rule's groups the cells. A tree's columns stay in the models, as covariates."""
+    covariates = () if options.scores else options.names("covariates", "tree")
+    return replace(
+        options,
+        by=_GROUP,
+        tree=(),
+        covariates=covariates,
+        categorical=[name for name in options.names("categorical") if name in covariates],
+        numeric=[name for name in options.names("numeric") if name in covariates],
+        fill_covariates=options.fill_covariates or bool(options.tree),
+    )
+
+
+def _merged(groups: Groups) -> Groups:
+    """Merge the groups that the rule treats alike."""
+    alike = [each for at, each in enumerate(groups.chances) if each not in groups.chances[:at]]
+    codes = np.array([*map(alike.index, groups.chances), -1])[groups.group.codes]
+    names = tuple(
+        f"the rows given {' or '.join(filter(each.get, each))} ({at + 1})"
+        for at, each in enumerate(alike)
+    )
+    return replace(groups, group=Labels(codes, names), chances=alike)
+
+
+def _estimated(
+    groups: Groups, costs: Mapping[str, float], options: TrialOptions, table: Table
+) -> tuple[Evidence, Floats]:
+    """Estimate the fresh trial, and return the rule's weights on its estimates."""
+    names = tuple(map(clean, groups.group.names))
+    table = table.with_columns({_GROUP: Labels(groups.group.codes, names).categorical()})
+    sample = read_sample(table, _by_group(options))
+    given = {arm for chances in groups.chances for arm in chances if chances[arm]}
+    if absent := sorted(given - set(sample.arms)):
+        raise InputError(f"the rule gives {listing(map(repr, absent))}, which no fresh row got")
+    # The fresh trial need not have the arms that the rule passes over.
+    options = replace(
+        options,
+        control=options.control if options.gain else None,
+        cost={arm: cost for arm, cost in costs.items() if arm in sample.arms},
+    )
+    evidence = estimate_trial(sample, options).evidence
+    weights: Floats = np.zeros(evidence.usable.shape)
+    for row, cell in zip(weights, evidence.cells, strict=True):
+        for arm, chance in groups.chances[names.index(cell.partition("=")[2])].items():
+            if chance:
+                row[evidence.position(arm)] = chance
+    if lacking := np.flatnonzero((weights > 0) & ~evidence.usable).tolist():
+        raise InputError(f"the fresh rows cannot estimate {listing(map(evidence.name, lacking))}")
+    return evidence, weights.ravel()

@@ -1,0 +1,73 @@
+"""Convert whole columns of text at once. Each function returns None if the text is not plain."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from polece.core.arrays import Floats, blocks
+from polece.reading.numbers import MISSING
+
+_BLOCK = 100_000
+
+
+def is_text(column: "pd.Series[Any]") -> bool:
+    return isinstance(column.dtype, pd.StringDtype)
+
+
+def _cast(
+    column: "pd.Series[Any]", markers: frozenset[str], cast: Callable[[Any], Any], kind: Any
+) -> tuple[Any, Any] | None:
+    """Return the values and the gaps. Blocks keep the text from being copied whole."""
+    texts = pa.array(column.array)
+    values, gaps = np.empty(len(column), kind), np.empty(len(column), bool)
+    for rows in blocks(len(column), _BLOCK):
+        if (found := cast(texts[rows])) is None:
+            bare = pc.ascii_trim_whitespace(texts[rows])
+            missing = pc.is_in(bare, pa.array(sorted(markers), bare.type))
+            if (found := cast(pc.if_else(missing, None, bare))) is None:
+                return None
+        values[rows], gaps[rows] = pc.fill_null(found, 0), pc.is_null(found)
+    return values, gaps
+
+
+def plain_numbers(column: "pd.Series[Any]", decimal: str | None) -> Floats | None:
+    """Read numbers that have no thousands separators or units.
+
+    With no `decimal` mark, only whole numbers are read.
+    """
+
+    def cast(texts: Any) -> Any:
+        if decimal != "." and pc.any(pc.match_substring(texts, ".")).as_py():
+            return None
+        try:
+            found = pc.cast(
+                pc.replace_substring(texts, ",", ".") if decimal == "," else texts, "double"
+            )
+        except pa.ArrowInvalid:
+            return None
+        return None if pc.any(pc.is_nan(found)).as_py() else found
+
+    if (found := _cast(column, MISSING, cast, np.float64)) is None:
+        return None
+    values, gaps = found
+    values[gaps] = np.nan
+    return np.asarray(values)
+
+
+def whole_numbers(column: "pd.Series[Any]", markers: frozenset[str]) -> "pd.Series[Any] | None":
+    """Read identifiers as integers, unless one is written in another way, such as 007."""
+
+    def cast(texts: Any) -> Any:
+        try:
+            found = pc.cast(texts, "int64")
+        except pa.ArrowInvalid:
+            return None
+        other = pc.any(pc.not_equal(pc.cast(found, texts.type), texts)).as_py()
+        return None if other else found
+
+    found = _cast(column, markers, cast, np.int64)
+    return None if found is None else pd.Series(pd.arrays.IntegerArray(*found))

@@ -1,0 +1,46 @@
+"""Read dates as days since 1970."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from polece.core.arrays import Floats
+
+_SHAPE = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d|\d\d?[- ]?[A-Za-z]{3,9}[- ]?\d\d|[A-Za-z]{3,9} \d\d?, \d"
+)
+_DAYS = ["%Y/%m/%d", "%d%b%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y"]
+_DAYS += ["%B %d, %Y", "%d.%m.%Y"]
+_DAYS += [
+    order + year for order in ("%m/%d/", "%d/%m/", "%m-%d-", "%d-%m-") for year in ("%Y", "%y")
+]
+_TIMES = "", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p"
+_FORMATS = ["ISO8601", *(day + time for day in _DAYS for time in _TIMES)]
+
+
+def days(moments: Any) -> Floats:
+    index = pd.DatetimeIndex(moments)
+    naive = index if index.tz is None else index.tz_convert(None)
+    return np.asarray((naive.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "D"))
+
+
+def readings(texts: Sequence[str]) -> list[Floats]:
+    """Return each way to read most texts as dates: two if day and month can be swapped."""
+    shaped = [text for text in texts[:50] if _SHAPE.match(text)]
+    if 2 * len(shaped) <= len(texts[:50]):
+        return []
+    found: list[Floats] = []
+    for form in _FORMATS:
+        if pd.notna(pd.to_datetime(shaped[:3], format=form, errors="coerce", utc=True)).any():
+            read = days(pd.to_datetime(list(texts), format=form, errors="coerce", utc=True))
+            if not any(np.array_equal(read, other, equal_nan=True) for other in found):
+                found.append(read)
+    most = max((int(np.isfinite(each).sum()) for each in found), default=0)
+    return [each for each in found if np.isfinite(each).sum() == most > len(texts) / 2]
+
+
+def day_in_words(day: float) -> str:
+    return str(np.datetime64(int(np.floor(day)), "D"))

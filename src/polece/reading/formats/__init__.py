@@ -1,0 +1,1 @@
+"""A reader for each file format. Each returns a table of raw entries."""

@@ -1,0 +1,140 @@
+"""Read delimited text: find its delimiter and header, and keep the columns that are used."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from operator import itemgetter
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from polece.common.defaults import MAX_UNPACKED
+from polece.errors import InputError, SizeError
+from polece.reading import numbers
+from polece.reading.formats import layout
+from polece.reading.formats.layout import HEAD, Row
+from polece.reading.formats.lines import RowReader, read_quickly, swallows_rows
+from polece.reading.labels import clean, columns_to_keep
+from polece.reading.table import Table
+
+_DELIMITERS = ",;\t| "
+
+
+def _layout(text: str, name: str, wanted: Sequence[str]) -> tuple[str, int]:
+    found = []
+    for delimiter in _DELIMITERS:
+        rows = islice(RowReader(iter([(text, True)]), delimiter, name), HEAD)
+        if head := [list(map(_bare, row.cells)) for row in rows]:
+            matches, width, position = layout.find_header(head, wanted)
+            found.append(((matches, width > 0 and delimiter != " ", width), delimiter, -position))
+    if not found:
+        raise InputError(f"{name} is empty")
+    return max(found, key=itemgetter(0))[1:]
+
+
+def _bare(cell: str) -> str:
+    """Stata's esttab writes each cell as the formula ="text"."""
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def _has_row_names(width: int, rows: list[list[str]]) -> bool:
+    """Say whether the rows start with names, above which R writes no header."""
+    wider = all(len(row) == width + 1 for row in rows)
+    return wider and len({row[0] for row in rows}) == len(rows) and any(row[-1] for row in rows)
+
+
+@dataclass(frozen=True)
+class _Shape:
+    name: str
+    delimiter: str
+    header: list[str]
+    kept: list[int]
+    head: list[Row]
+
+    def check_quotes(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            if row.spans and swallows_rows(row, self.head[:30], self.delimiter, len(self.header)):
+                raise InputError(
+                    f"line {row.line:,} of {self.name} has a quotation mark that is not closed "
+                    "there, and would swallow the rows after it"
+                )
+
+    def columns(self, rows: Sequence[Row]) -> list[Any]:
+        width, body = len(self.header), []
+        for cells, line, *_ in rows:
+            if len(cells) != width and (len(cells) < width or "".join(cells[width:]).strip()):
+                raise InputError(
+                    f"line {line:,} of {self.name} has {len(cells)} fields and the header has "
+                    f"{width}; is the file cut off, or a delimiter or quotation mark out of place?"
+                )
+            repeated = self.header[-1] in cells[width - 1] and all(  # in files that were joined
+                clean(cell).strip('"') == name
+                for cell, name in zip(cells, self.header, strict=False)
+            )
+            if not repeated:
+                body.append(cells)
+        return [pa.array([cells[at] for cells in body], pa.large_string()) for at in self.kept]
+
+
+def read_delimited(
+    chunks: Iterator[tuple[str, bool]], name: str, wanted: Sequence[str], everything: bool
+) -> Table:
+    first = next(chunks)
+    delimiter, position = _layout(first[0], name, wanted)
+    records = RowReader(chain([first], chunks), delimiter, name)
+    top, *rows = islice(records, position, position + HEAD)
+    header = [clean(_bare(cell)) for cell in top.cells]
+    regular = [row.cells for row in rows[: len(rows) - layout.notes(rows, len(header))]]
+    if delimiter != "," and _has_row_names(len(header), regular):
+        header = ["", *header]
+    while len(header) > 1 and not header[-1]:
+        header.pop()
+    shape = _Shape(name, delimiter, header, columns_to_keep(header, wanted, everything), rows[::-1])
+    shape.check_quotes([top, *rows])
+    extra = layout.extra_headers(rows[: len(regular)], shape.kept)
+    pieces, notes = _body(records, shape, rows[extra:])
+
+    frame = pd.DataFrame(dict(enumerate(map(_joined, zip(*pieces, strict=True)))))
+    if top.cells[-1].startswith('="'):
+        frame = frame.map(_bare)
+    frame.columns = pd.Index([header[at] for at in shape.kept])
+    ignored = tuple(row.text() for row in (*rows[:extra], *notes))
+    marks = {",": ".", ";": ".,"}.get(delimiter, "")
+    return Table(frame, name, numbers.MISSING, usual_marks=marks, ignored=ignored)
+
+
+def _body(records: RowReader, shape: _Shape, rows: list[Row]) -> tuple[list[list[Any]], list[Row]]:
+    """Return pieces of the kept columns, starting with these rows, and the closing notes."""
+    pieces, size, fields = [], 0, len(rows[-1].cells) if rows else 0
+    while True:
+        if size > MAX_UNPACKED:
+            raise SizeError(
+                f"the columns used from {shape.name} are past the limit of {MAX_UNPACKED:,} bytes"
+            )
+        text, last = records.take_chunk()
+        quick = (
+            None if last else read_quickly(text, shape.delimiter, shape.header, fields, shape.kept)
+        )
+        if quick:
+            pieces += [shape.columns(rows), quick]
+            records.line += len(quick[0])
+            rows, size = [], size + sum(column.nbytes for column in quick)
+            continue
+        records.put_back(text)
+        more = []
+        for row in records:
+            more.append(row)
+            if records.drained and not last:
+                break
+        shape.check_quotes(more)
+        if last:
+            rows = rows + more
+            end = len(rows) - layout.notes(rows, len(shape.header))
+            return [*pieces, shape.columns(rows[:end])], rows[end:]
+        pieces.append(shape.columns(rows))
+        rows, size = more, size + sum(column.nbytes for column in pieces[-1])
+
+
+def _joined(pieces: Sequence[Any]) -> Any:
+    return pd.arrays.ArrowStringArray(pa.chunked_array(pieces))

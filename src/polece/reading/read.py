@@ -1,0 +1,155 @@
+"""Open a table, whatever its format. The format is told from the content, not the name."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+
+from polece.common.defaults import MAX_UNPACKED
+from polece.common.files import Location
+from polece.common.frames import Array, ArrowFrame
+from polece.common.progress import progress
+from polece.errors import InputError, PoleceError, SizeError
+from polece.reading.dialect import Dialect
+from polece.reading.formats import encodings, packages
+from polece.reading.formats.arrow import read_arrow, table_of
+from polece.reading.formats.text import read_delimited
+from polece.reading.formats.workbooks import read_workbook
+from polece.reading.table import Table
+
+_PACKERS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_SIGNATURES = {
+    "Excel": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
+    "Parquet": (b"PAR1",),
+    "Feather": (b"ARROW1", b"FEA1"),
+    "Stata": (b"<stata_dta>",),
+    "SPSS": (b"$FL2", b"$FL3"),
+    "SAS": (bytes(12) + b"\xc2\xea\x81\x60",),
+    "SAS transport": (b"HEADER RECORD*******LIB",),
+    "R": (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"),
+}
+_SUFFIXES = {".dta": "Stata", ".dta.gz": "Stata", ".por": "SPSS portable"}  # without a signature
+_READSTAT = {"SPSS": "sav", "SPSS portable": "por", "SAS": "sas7bdat", "SAS transport": "xport"}
+
+Data = pd.DataFrame | ArrowFrame | Mapping[str, Sequence[object] | Array] | str | os.PathLike[str]
+
+
+def open_data(data: Data, wanted: Sequence[str], dialect: Dialect | None = None) -> Table:
+    """Open a frame or the path of a file. With no `wanted` names, every column is kept."""
+    if isinstance(data, str | os.PathLike):
+        return read_table(data, wanted, dialect, everything=not wanted)
+    return table_of(data, wanted)
+
+
+def _open(path: Location) -> IO[bytes]:
+    try:
+        file = Path(path).expanduser().open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if file.seekable():
+        return file
+    with file:  # a pipe
+        return io.BytesIO(file.read())
+
+
+def read_table(
+    path: Location, wanted: Sequence[str], dialect: Dialect | None = None, everything: bool = False
+) -> Table:
+    """Read a file, whose header holds the `wanted` names.
+
+    Other columns may be dropped, unless `everything` is asked for.
+    """
+    with _open(path) as file:
+        return parse_table(file, Path(path).name, wanted, dialect, everything)
+
+
+def parse_table(
+    source: bytes | IO[bytes],
+    name: str,
+    wanted: Sequence[str],
+    dialect: Dialect | None = None,
+    everything: bool = False,
+) -> Table:
+    dialect, kind = dialect or Dialect(), "a compressed file"
+    encodings.check_encoding(dialect.encoding)
+    stream = io.BytesIO(source) if isinstance(source, bytes) else source
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about cell styles and the like
+            head = _head(stream)
+            packer = next((item for key, item in _PACKERS.items() if head.startswith(key)), None)
+            if packer:
+                head = _head(stream := packer(stream))
+            kinds = [key for key, starts in _SIGNATURES.items() if head.startswith(starts)]
+            kinds += [item for suffix, item in _SUFFIXES.items() if name.lower().endswith(suffix)]
+            kind = next(iter(kinds), "text")
+            if packer and kinds:
+                stream = _unpacked(stream, name)
+            table = _read(kind, stream, name, wanted, dialect, everything)
+    except (PoleceError, MemoryError):
+        raise
+    except Exception as error:  # each library has its own errors for a damaged file
+        cause = " ".join(str(error).split())[:120]
+        raise InputError(f"{name} is damaged, cut off or not {kind}: {cause}") from error
+    for column in wanted:
+        table.column(column)
+    if not len(table):
+        raise InputError(f"{name} has no rows below its header")
+    return replace(table, decimal=dialect.decimal)
+
+
+def _head(stream: IO[bytes]) -> bytes:
+    head = stream.read(2_000)
+    stream.seek(0)
+    return head
+
+
+def _unpacked(stream: IO[bytes], name: str) -> IO[bytes]:
+    whole = io.BytesIO()
+    while part := stream.read(1 << 24):
+        if whole.write(part) and whole.tell() > MAX_UNPACKED:
+            raise SizeError(f"{name} unpacks to over the limit of {MAX_UNPACKED:,} bytes")
+    whole.seek(0)
+    return whole
+
+
+def _read(
+    kind: str,
+    stream: IO[bytes],
+    name: str,
+    wanted: Sequence[str],
+    dialect: Dialect,
+    everything: bool,
+) -> Table:
+    if kind == "Excel":
+        return read_workbook(stream.read(), name, wanted, dialect.sheet)
+    if kind in ("Parquet", "Feather"):
+        return read_arrow(stream, name, wanted, everything)
+    if kind == "Stata":
+        return packages.read_stata(stream, name, wanted, everything, dialect.encoding)
+    if kind == "R":
+        return packages.read_r(stream.read(), name, wanted, dialect.encoding)
+    if kind in _READSTAT:
+        return packages.read_spss_or_sas(stream.read(), name, _READSTAT[kind], dialect.encoding)
+    stated = dialect.encoding or encodings.marked_encoding(_head(stream))
+    for codec in [stated] if stated else ["utf-8", "cp1252"]:
+        chunks = encodings.chunks(stream, name, codec, guessed=not stated and codec == "cp1252")
+        try:
+            return read_delimited(
+                progress(chunks, f"Reading {name}", "MB"), name, wanted, everything
+            )
+        except UnicodeError:
+            continue
+    raise InputError(f"{name} is not {stated or 'UTF-8 or cp1252'} text; name it with --encoding")

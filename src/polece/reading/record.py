@@ -1,0 +1,33 @@
+"""The record of how a file's rows and columns were read."""
+
+from typing import Annotated, Literal
+
+from polece.common.records import Record, about
+
+ColumnType = Literal["number", "date", "yes/no", "categories"]
+
+
+class ColumnRecord(Record, frozen=True, kw_only=True):
+    """How one column was read."""
+
+    type: Annotated[ColumnType, about("What the column was taken to hold.")]
+    categories: Annotated[int | None, about("The number of categories.")] = None
+    one: Annotated[str | None, about("The label that counts as 1, in a yes/no column.")] = None
+    min: Annotated[float | str | None, about("The lowest number, or the first date.")] = None
+    max: Annotated[float | str | None, about("The highest number, or the last date.")] = None
+    unit: Annotated[str, about("The currency or percent sign of the numbers.")] = ""
+    filled: Annotated[int, about("The number of gaps that were filled.")] = 0
+    absorbed: Annotated[bool, about("Whether its categories were crossed with the strata.")] = False
+
+
+class Reading(Record, frozen=True, kw_only=True):
+    """What was read from a file. Estimates that came as arrays have none of these fields."""
+
+    columns: Annotated[dict[str, ColumnRecord], about("How each column in use was read.")] = {}
+    rows_used: Annotated[int | None, about("The rows of the table that were used.")] = None
+    rows_dropped: Annotated[int | None, about("The rows left out as incomplete.")] = None
+    rows_filtered: Annotated[int | None, about("The rows that failed a `where` test.")] = None
+    ignored_lines: Annotated[list[str] | None, about("Lines skipped as headings or notes.")] = None
+    by: Annotated[list[str] | None, about("The columns that make a trial's cells.")] = None
+    missing: Annotated[list[str] | None, about("The codes that the user named as missing.")] = None
+    rows: Annotated[int | None, about("The number of units in a trial.")] = None

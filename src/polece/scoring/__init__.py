@@ -1,1 +1,0 @@
-"""From the arrays of a trial to estimates and their covariance."""

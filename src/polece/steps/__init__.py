@@ -1,1 +1,0 @@
-"""The workflow's steps. Each module's `main` loads, calls the library and saves."""

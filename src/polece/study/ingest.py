@@ -1,0 +1,175 @@
+"""Make a study's analysis sample from its verified data file, and record how it was made."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from msgspec import structs
+
+from polece.common import files
+from polece.common.declare import picked
+from polece.common.files import Columns
+from polece.common.records import recast
+from polece.core.arrays import Floats, Ints
+from polece.errors import InputError, PoleceError
+from polece.estimation.sample.rows import read_column, read_rows, trial_columns
+from polece.estimation.tables.from_file import estimate_columns, read_programs
+from polece.estimation.tables.programs import left_out_warning
+from polece.options.roles import NUMERIC_ROLES
+from polece.options.trial import TrialOptions
+from polece.policies.problems import table_problem
+from polece.reading.columns import as_identifiers
+from polece.reading.dialect import Dialect
+from polece.reading.filters import tests_of
+from polece.reading.labels import Labels
+from polece.reading.read import parse_table
+from polece.reading.record import ColumnRecord, Reading
+from polece.reading.table import Table, as_codes
+from polece.study.data import is_known, mismatch, read_source
+from polece.study.format import Placebo, StudyOptions
+from polece.study.sample import apply_steps, source_columns
+from polece.study.stored import Ingested, RowCount
+from polece.study.study import Study
+
+Cleaned = TypeVar("Cleaned", bound=StudyOptions)
+
+# A column's first role in this list decides how the sample stores it.
+_TYPED_ROLES = "outcome", "arm", "by", *NUMERIC_ROLES[1:], "scores", "covariates", "tree"
+
+
+def without_cleaning(options: Cleaned) -> Cleaned:
+    """Return the options for the ingested sample, whose rows and codes are settled already."""
+    if isinstance(options, TrialOptions):
+        return replace(options, where=None, missing=None, success=None)
+    return replace(options, where=None, missing=None)
+
+
+def _columns(every: Iterable[StudyOptions]) -> list[str]:
+    return [
+        name
+        for each in every
+        for name in (
+            trial_columns(each) if isinstance(each, TrialOptions) else estimate_columns(each)
+        )
+    ]
+
+
+def ingest(study: Study, path: Path) -> tuple[Columns, Ingested]:
+    content, name = read_source(study, path)
+    if is_known(study, content):
+        return _prepare(study, content, name)
+    # A deposit's full file may differ from every known copy and still hold the same sample.
+    complaint = mismatch(study, content, path)
+    if not study.data.sample_checksum or len(content) <= study.data.bytes:
+        raise InputError(complaint)
+    try:
+        sample, record = _prepare(study, content, name)
+    except PoleceError as error:
+        raise InputError(f"{complaint}, and {error}") from error
+    if record.sample_checksum != study.data.sample_checksum:
+        raise InputError(f"{complaint}, and its analysis sample is not the known one")
+    if record.steps[0].rows == record.steps[-1].rows:
+        raise InputError(complaint)
+    record.warnings.append(f"{name} is not a known copy, but it holds the known analysis sample.")
+    return sample, record
+
+
+def _prepare(study: Study, content: bytes, name: str) -> tuple[Columns, Ingested]:
+    options, every = study.options, [study.options, *study.variants.values()]
+    placebo = list(filter(None, structs.astuple(study.file.placebo or Placebo())))
+    needed = list(dict.fromkeys([*_columns(every), *placebo]))
+    dialect = picked(Dialect, structs.asdict(study.data))
+    whole = parse_table(content, name, source_columns(study.file.sample, needed), dialect)
+    whole = replace(whole, missing=as_codes(options.missing))
+    table, steps = apply_steps(whole, study.file.sample, needed)
+    if isinstance(options, TrialOptions):
+        read = read_rows(table, options)
+        table, rows, reading, warnings = read.table, read.used, read.reading, read.warnings
+        source, last_step = "raw", "complete"
+    else:
+        programs, table = read_programs(table, options)
+        table_problem(programs, table, options)  # some faults involve rows about to be dropped
+        rows, reading, warnings = (
+            np.array(programs.kept),
+            programs.reading,
+            left_out_warning(programs),
+        )
+        source, last_step = "table", "usable estimate"
+    if tests := tests_of(options.where):
+        steps.append(RowCount(" and ".join(map(str, tests)), len(table)))
+    sample, levels = _sample(every, placebo, table, rows, reading)
+    return sample, recast(
+        reading,
+        Ingested,
+        source=source,
+        file=name,
+        sha256=hashlib.sha256(content).hexdigest(),
+        sample_checksum=_checksum(_sample(every[:1], [], table, rows, reading)[0]),
+        steps=[*steps, RowCount(last_step, len(rows))],
+        warnings=list(warnings),
+        levels=levels,
+    )
+
+
+def _sample(
+    every: Sequence[StudyOptions], more: Sequence[str], table: Table, rows: Ints, reading: Reading
+) -> tuple[Columns, dict[str, list[str]]]:
+    """Return the columns' entries, and the order of the labels in those where it matters."""
+    sample: dict[str, Sequence[object]] = {}
+    levels = {}
+    for column in dict.fromkeys([*_columns(map(without_cleaning, every)), *more, *reading.columns]):
+        found, ordered = _typed(every, table, column, reading.columns.get(column))
+        if isinstance(found, Labels):
+            sample[column] = [
+                found.names[code] if code >= 0 else None for code in found.codes[rows]
+            ]
+            if ordered:
+                levels[column] = list(found.names)
+        else:
+            sample[column] = found[rows].tolist()
+    return sample, levels
+
+
+def _typed(
+    every: Sequence[StudyOptions], table: Table, column: str, read: ColumnRecord | None
+) -> tuple[Floats | Labels, bool]:
+    """Read a column as its first role needs it, and say whether the order of its labels matters."""
+    if not (trials := [each for each in every if isinstance(each, TrialOptions)]):
+        numeric = "value", "se", "lower", "upper", "min_share", "max_share"
+        named = [getattr(each, role, None) for each in every for role in numeric]
+        if column in named or (read and read.type == "number"):
+            return table.numbers(column), False
+        return table.labels(column, [""]), False
+    for role, roles in product(_TYPED_ROLES, trials):
+        if column in roles.names(role):
+            return read_column(table, roles, role, column).entries, True
+    gaps = as_identifiers(table, column).gaps
+    labels = replace(table, missing=()).labels(column)
+    return Labels(np.where(gaps, -1, labels.codes), labels.names), False
+
+
+def _checksum(sample: Columns) -> str:
+    """Digest the sample, alike in any row order and for numbers equal in single precision."""
+    lines = sorted(
+        "|".join(
+            np.float32(cell).tobytes().hex() if isinstance(cell, float) else str(cell)
+            for cell in row
+        )
+        for row in zip(*sample.values(), strict=True)
+    )
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()
+
+
+def sample_table(text: str, record: Ingested) -> Table:
+    """Open the text of sample.csv, with its labels in their order."""
+    frame = pd.DataFrame(files.csv_columns(text, "sample.csv"), dtype=object)
+    table = Table(frame, record.file, decimal=".")
+    for name, levels in record.levels.items():
+        column = table.column(name)
+        frame[name] = pd.Categorical(column.where(column != ""), levels)
+    return table

@@ -1,0 +1,74 @@
+"""Estimate a study from its analysis sample."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from msgspec import UNSET, UnsetType
+
+from polece.common.records import recast
+from polece.estimation.evidence import Evidence
+from polece.estimation.sample.arrays import read_sample
+from polece.estimation.tables.from_file import read_programs
+from polece.options.trial import TrialOptions
+from polece.policies.problems import table_problem, trial_problem
+from polece.policies.protocol import Problem
+from polece.reading.record import Reading
+from polece.reading.table import Table
+from polece.study.format import StudyOptions
+from polece.study.ingest import without_cleaning
+from polece.study.stored import Ingested, Origin, StoredEstimates, StoredProblem, load_problem
+from polece.study.study import Study
+
+
+def solve(options: StudyOptions, sample: Table, seed: int) -> Problem:
+    options = replace(without_cleaning(options), seed=seed)
+    if isinstance(options, TrialOptions):
+        return trial_problem(read_sample(sample, options), options)
+    return table_problem(*read_programs(sample, options), options)
+
+
+def score(
+    study: Study, sample: Table, record: Ingested, seed: int, archive: Path | None = None
+) -> StoredEstimates:
+    """Estimate every option's value, and measure the distance from any archived estimates."""
+    problem = _as_ingested(solve(study.options, sample, seed), record)
+    gap: float | UnsetType | None = UNSET
+    if archive:
+        gap = _difference(problem.evidence, load_problem(archive).evidence)
+    return StoredEstimates(
+        format=1,
+        study=study.name,
+        source=record.source,
+        provenance=recast(record, Origin, specification=study.fingerprint),
+        problem=StoredProblem.of(problem),
+        archive_difference=gap,
+    )
+
+
+def _as_ingested(problem: Problem, record: Ingested) -> Problem:
+    """Describe what was read from the data file itself, and not from the sample."""
+    own = problem.evidence.reading
+    absorbed = {name: column for name, column in own.columns.items() if column.absorbed}
+    evidence = replace(
+        problem.evidence,
+        reading=recast(record, Reading, columns=record.columns | absorbed, rows=own.rows),
+        warnings=tuple(dict.fromkeys([*record.warnings, *problem.evidence.warnings])),
+    )
+    valid = problem.valid and _as_ingested(problem.valid, record)
+    return replace(problem, evidence=evidence, valid=valid)
+
+
+def _difference(first: Evidence, second: Evidence) -> float | None:
+    """Return the largest gap between two sets of estimates, in standard errors.
+
+    There is none to measure if their labels differ.
+    """
+    if any(getattr(first, key) != getattr(second, key) for key in ("options", "cells", "left_out")):
+        return None
+    ours, theirs = first.estimates, second.estimates
+    scale = np.maximum(ours.std_errors, 1e-9 * ours.std_errors.max()) + 1e-150
+    covariances = np.abs(ours.dense_covariance() - theirs.dense_covariance()) / np.outer(
+        scale, scale
+    )
+    return float(max((np.abs(ours.values - theirs.values) / scale).max(), covariances.max()))

@@ -1,0 +1,105 @@
+"""The stages after scoring, which the workflow and `polece run` share."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any
+
+from msgspec import Struct, structs
+
+from polece.common.records import about, load
+from polece.core.critical import CriticalValue, Settings
+from polece.core.simulation import Calibration, SimulationRow, Tally, simulate, summarise
+from polece.policies.decision import Decision
+from polece.policies.protocol import Problem
+from polece.policies.selection import Selection
+from polece.policies.tables import FrontierPoint, PolicyTable
+from polece.report.panel import Panel
+from polece.study.stored import load_problem
+from polece.study.study import Study
+
+
+class SavedCritical(Struct, frozen=True, kw_only=True):
+    """The penalty at which the bounds hold for all policies at once."""
+
+    value: Annotated[float, about("The critical value.", ge=0)]
+    alpha: Annotated[float, about("One minus the confidence level.", gt=0, le=0.5)]
+    method: Annotated[str, about("How it was found: `exact`, `bootstrap` or `paper`.")]
+    density: Annotated[float, about("The density of the largest error at that value.")]
+    monte_carlo_error: Annotated[float, about("The standard deviation left by simulation.")]
+    draws: Annotated[int, about("The number of draws.")]
+    parts: Annotated[tuple[float, ...], about("A tree's critical value for each depth.")] = ()
+    settings: Annotated[Settings, about("The settings that it was found with.")]
+
+    def decision(self, problem: Problem, study: Study | None = None) -> Decision:
+        """Apply the rules, among them any that the study adds."""
+        critical = CriticalValue(
+            **{each.name: getattr(self, each.name) for each in fields(CriticalValue)}
+        )
+        more = (study.file.penalty, study.file.risk_aversion) if study else ()
+        return Decision(problem, self.settings, critical, *more)
+
+
+def find_critical_value(problem: Problem, settings: Settings) -> SavedCritical:
+    return SavedCritical(
+        **vars(problem.search(settings).critical_value(settings)), settings=settings
+    )
+
+
+def load_decision(estimates: Path, critical: Path, study: Study | None = None) -> Decision:
+    return load(critical, SavedCritical).decision(load_problem(estimates), study)
+
+
+def study_selection(study: Study, decision: Decision, source: str) -> Selection[Any]:
+    """Record the choices, with the study's benchmarks and any valid bounds beside plain ones."""
+    benchmarks = {
+        name: decision.saved(decision.member(option))
+        for name, option in study.file.benchmarks.items()
+    }
+    valid = None
+    if problem := decision.problem.valid:
+        rules = decision.settings, decision.penalty, decision.risk_aversion
+        valid = Decision.of(problem, *rules).selection()
+    return structs.replace(decision.selection(), source=source, benchmarks=benchmarks, valid=valid)
+
+
+def study_panel(
+    study: Study,
+    selection: Selection[Any],
+    policies: PolicyTable,
+    frontier: Sequence[FrontierPoint],
+) -> Panel:
+    file = study.file
+    return Panel(
+        selection,
+        policies,
+        frontier,
+        title=file.title,
+        application=file.application,
+        display=file.display,
+    )
+
+
+def calibration(study: Study, problem: Problem, alpha: float) -> Calibration | None:
+    """Take the estimates as the truth, with control and the benchmarks as fixed rules.
+
+    Return None if the policies are too many to list.
+    """
+    if (policies := problem.search(Settings(alpha)).listed()) is None:
+        return None
+    evidence = problem.evidence
+    fixed = {} if evidence.control is None else {"control": evidence.control}
+    positions = {
+        rule: policies.index(evidence.slots([option] * len(evidence.usable)))
+        for rule, option in (fixed | study.file.benchmarks).items()
+    }
+    return Calibration(policies.values, policies.risks, alpha, positions)
+
+
+def simulation_rows(
+    truth: Calibration | None, draws: int, seed: int, tallies: Sequence[Tally] = ()
+) -> list[SimulationRow]:
+    """Summarise the tallies of a simulation that was split into jobs, or else run it here."""
+    if truth is None:
+        return []
+    return list(summarise(truth, tallies or simulate(truth, range(draws), seed)).values())

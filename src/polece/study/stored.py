@@ -1,0 +1,199 @@
+"""The formats of ingest.json and estimates.json. An archive is an estimates.json too."""
+
+from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from msgspec import UNSET, Struct, UnsetType, structs
+
+from polece.common import files
+from polece.common.defaults import MAX_CORRELATED
+from polece.common.files import Contents
+from polece.common.records import Record, about, load, record_text
+from polece.core.estimates import Estimates
+from polece.core.limits import ShareLimits
+from polece.errors import InputError
+from polece.estimation.evidence import Evidence, Support
+from polece.estimation.guarantee.margins import Guarantee
+from polece.options.trial import TrialOptions
+from polece.policies.kinds import class_named
+from polece.policies.protocol import Problem
+from polece.policies.trees.features import ScoredRows
+from polece.reading.record import Reading
+from polece.study.migration import Resampling, with_guarantee
+from polece.study.study import Study
+
+AGREEMENT = 1e-6
+"""Estimates agree with the archive if no gap exceeds this many standard errors."""
+
+
+class RowCount(Record, frozen=True):
+    """One step from the file to the sample."""
+
+    step: Annotated[str, about("What the step does.")]
+    rows: Annotated[int, about("The number of rows that it keeps.")]
+
+
+class Ingested(Reading, frozen=True, kw_only=True):
+    """How the analysis sample was made from the data file."""
+
+    source: Annotated[str, about("`raw` for a trial's rows, or `table` for estimates.")]
+    file: Annotated[str, about("The name of the data file.")]
+    sha256: Annotated[str, about("Its checksum.")]
+    sample_checksum: Annotated[str, about("A checksum of the sample, in any order of rows.")]
+    steps: Annotated[list[RowCount], about("The rows that each step kept.")]
+    warnings: Annotated[list[str], about("What the reader should know about the file.")]
+    levels: Annotated[dict[str, list[str]], about("The order of each column's labels.")]
+
+
+class Origin(Record, frozen=True, kw_only=True):
+    """What the estimates were computed from."""
+
+    file: Annotated[str, about("The name of the data file.")]
+    sha256: Annotated[str, about("Its checksum.")]
+    steps: Annotated[list[RowCount], about("The rows that each step kept.")]
+    specification: Annotated[str, about("A digest of the study's sample and analysis.")]
+
+
+class StoredProblem(Struct, frozen=True, kw_only=True):
+    """The evidence, and the class of policies. Arrays run over the options within each cell."""
+
+    kind: Annotated[str, about("The class of policies, as in selection.json.")] = ""
+    estimates: Annotated[Estimates, about("The `values`, `std_errors` and any `covariance`.")]
+    options: Annotated[tuple[str, ...], about("The labels of the arms or programs.", min_length=1)]
+    cells: Annotated[tuple[str, ...], about("The labels of the cells.")] = ()
+    left_out: Annotated[tuple[int, ...], about("The estimates that no policy may use.")] = ()
+    control: Annotated[str | None, about("The label of control.")] = None
+    outcome: Annotated[str, about("The name of the outcome.")] = "value"
+    minimize: Annotated[bool, about("Whether lower is better.")] = False
+    gain: Annotated[bool, about("Whether the estimates are gains over control.")] = False
+    log_scale: Annotated[bool, about("Whether they are ratios, whose logs are normal.")] = False
+    costs: Annotated[dict[str, float], about("Each arm's cost. Estimates allow for it.")] = {}
+    support: Annotated[Support | None, about("The units and clusters behind each one.")] = None
+    guarantee: Annotated[Guarantee | None, about("The summaries that valid margins need.")] = None
+    reading: Annotated[Reading, about("What was read from the file.")] = Reading()
+    warnings: Annotated[tuple[str, ...], about("What the reader should know.")] = ()
+    limits: Annotated[ShareLimits | None, about("An allocation's limits on shares.")] = None
+    capacity: Annotated[tuple[float, ...], about("A lottery's capacity for each arm.")] = ()
+    rows: Annotated[ScoredRows | None, about("A tree's rows: treat them as the data.")] = None
+    valid: Annotated[
+        "StoredProblem | None", about("Beside plain estimates, those of the default method.")
+    ] = None
+    resampling: Annotated[
+        Resampling | UnsetType | None, about("The first release's `guarantee`, which is converted.")
+    ] = UNSET
+
+    def __post_init__(self) -> None:
+        size = len(self.options) * max(len(self.cells), 1)
+        parts: dict[str, object] = {"estimates": self.estimates, "support": self.support}
+        for allowance in self.guarantee.allowances if self.guarantee else ():
+            parts |= {"sandwich": allowance.sandwich, "tails": allowance.tails}
+        for name, part in parts.items():
+            for each in fields(part) if is_dataclass(part) else ():
+                shape = np.shape(getattr(part, each.name))
+                if each.name != "shares" and set(shape) - {size}:
+                    raise InputError(f"{name}.{each.name} has shape {shape} for {size} estimates")
+        if not all(0 <= at < size for at in self.left_out):
+            raise InputError(f"left_out must hold positions among the {size} estimates")
+        if self.control not in (None, *self.options):
+            raise InputError(f"control is {self.control!r}, which is not among the options")
+        for each in fields(self._class()):
+            if not getattr(self, each.name):
+                raise InputError(f"the kind {self.kind!r} needs the field {each.name!r}")
+
+    @classmethod
+    def of(cls, problem: Problem) -> "StoredProblem":
+        evidence = {each.name: getattr(problem.evidence, each.name) for each in fields(Evidence)}
+        valid = cls.of(problem.valid) if problem.valid else None
+        kind = problem.policies.saved.KIND
+        return cls(kind=kind, **evidence, **vars(problem.policies), valid=valid)
+
+    def opened(self) -> Problem:
+        def built(kind: Any) -> Any:
+            return kind(**{each.name: getattr(self, each.name) for each in fields(kind)})
+
+        evidence = built(Evidence)
+        if isinstance(self.resampling, Resampling):
+            evidence = with_guarantee(evidence, self.resampling)
+        return Problem(evidence, built(self._class()), self.valid.opened() if self.valid else None)
+
+    def _class(self) -> Any:
+        # The first two releases did not state the kind, which their other fields imply.
+        signs = {"tree": self.rows, "lottery": self.capacity, "allocation": self.limits}
+        implied = next(filter(signs.get, signs), "cells" if self.cells else "menu")
+        return class_named(self.kind or implied, "the estimates")
+
+
+class StoredEstimates(Record, frozen=True, kw_only=True):
+    """All that the stages after scoring read."""
+
+    format: Annotated[Literal[1], about("The version of this format.")]
+    study: Annotated[str, about("The name of the study.")]
+    source: Annotated[str, about("Where the run started: `raw`, `archived` or `table`.")]
+    provenance: Annotated[Origin, about("What the estimates were computed from.")]
+    problem: Annotated[StoredProblem, about("The estimates, and the class of policies.")]
+    archive_difference: Annotated[
+        float | UnsetType | None,
+        about("The largest gap from the archive in standard errors, or null if labels differ."),
+    ] = UNSET
+
+    def source_in_words(self) -> str:
+        file, gap = self.provenance.file, self.archive_difference
+        if self.source == "archived":
+            return f"from archived estimates, because the raw file {file} is absent"
+        if gap is UNSET:
+            return f"from the {'table' if self.source == 'table' else 'raw file'} {file}"
+        if gap is not None and gap <= AGREEMENT:
+            return f"from the raw file {file}; the estimates agree with the archived ones"
+        size = "in their labels" if gap is None else f"by up to {gap:.2g} standard errors"
+        return f"from the raw file {file}; the estimates DIFFER from the archived ones {size}"
+
+
+def load_problem(path: Path) -> Problem:
+    return load(path, StoredEstimates).problem.opened()
+
+
+def restored(study: Study, archive: Path) -> StoredEstimates:
+    """Return the archived estimates, if they are for the study as its file now stands."""
+    stored = load(archive, StoredEstimates)
+    problem = stored.problem
+    is_plain = isinstance(study.options, TrialOptions) and study.options.is_plain
+    if (is_plain and problem.guarantee) or stored.provenance.specification != study.fingerprint:
+        raise InputError(
+            f"{archive} was computed under other settings than the study's file now has, and "
+            f"{study.data.file} is not in the raw folder; run `snakemake download --cores 1`"
+        )
+    problem = problem if is_plain else problem.valid or problem
+    return structs.replace(stored, source="archived", problem=problem)
+
+
+def estimate_files(stored: StoredEstimates) -> Contents:
+    """Return estimates.json, and two views of it that open in a spreadsheet."""
+    evidence = stored.problem.opened().evidence
+    estimates, options, cells = evidence.estimates, evidence.options, evidence.cells or ("",)
+    table: dict[str, Sequence[object]] = {
+        "cell": [cell for cell in cells for _ in options],
+        "number": list(range(1, len(options) + 1)) * len(cells),
+        "option": options * len(cells),
+        "value": estimates.values.tolist(),
+        "std_error": estimates.std_errors.tolist(),
+        "in_class": evidence.usable.ravel().astype(int).tolist(),
+    }
+    for name in ("units", "clusters", "raw_mean", "largest_share") if evidence.support else ():
+        table[name] = getattr(evidence.support, name).tolist()
+    names = [f"{cell}: {option}" if cell else option for cell, option in product(cells, options)]
+    if len(names) > MAX_CORRELATED:  # they are independent, and too many for a square
+        covariance = files.csv_text(
+            {"label": names, "variance": (estimates.std_errors**2).tolist()}
+        )
+    else:
+        rows = zip(names, estimates.dense_covariance().tolist(), strict=True)
+        covariance = files.csv_rows([["label", *names], *([name, *row] for name, row in rows)])
+    return {
+        "estimates.json": record_text(stored),
+        "estimates.csv": files.csv_text(table),
+        "covariance.csv": covariance,
+    }

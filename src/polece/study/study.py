@@ -1,0 +1,75 @@
+"""A study: its file, and the options that the file gives."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from msgspec import Meta
+
+from polece.common import defaults
+from polece.common.records import checked
+from polece.options.tables import SelectOptions
+from polece.options.trial import TrialOptions
+from polece.study.format import SECTIONS, Source, StudyFile, StudyOptions, section_options
+from polece.study.yaml_text import read_yaml
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    file: StudyFile
+    options: StudyOptions
+    fingerprint: str  # changes when the sample or the analysis does, apart from `plain`
+    variants: Mapping[str, StudyOptions]
+
+    @property
+    def data(self) -> Source:
+        return self.file.data
+
+    @property
+    def archive(self) -> Path:
+        """The place of its archived estimates, from the project's folder."""
+        return Path(f"data/archive/{self.name}.json")
+
+    @property
+    def covariance_file(self) -> Path | None:
+        options = self.options
+        if isinstance(options, TrialOptions) or not options.covariance:
+            return None
+        return Path(options.covariance).expanduser()
+
+    @property
+    def has_tree(self) -> bool:
+        return isinstance(self.options, TrialOptions) and bool(self.options.tree)
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether its policies are of a kind that can be listed, as the simulation needs."""
+        if isinstance(self.options, TrialOptions):
+            return not (self.options.tree or self.options.capacity)
+        return isinstance(self.options, SelectOptions)
+
+
+def study_of(name: str, written: Any, where: object) -> Study:
+    """Check the content of a study file."""
+    file = checked(written, StudyFile, where)
+    section = next(key for key in SECTIONS if getattr(file, key) is not None)
+    options, variants = section_options(section, written[section], where), {}
+    for variant, changes in file.variants.items():
+        changed, place = written[section] | changes, f"{where} ({variant})"
+        alpha = checked(changed.pop("alpha", defaults.ALPHA), _ALPHA, f"{place} at alpha")
+        variants[variant] = replace(section_options(section, changed, place), alpha=alpha)
+    # Archives store this digest, so it must stay that of the file as it was written.
+    analysis = {key: value for key, value in written[section].items() if key != "plain"}
+    parts = json.dumps([file.data.file, written.get("sample"), analysis], default=str)
+    return Study(name, file, options, hashlib.sha256(parts.encode()).hexdigest()[:16], variants)
+
+
+_ALPHA: Any = Annotated[float, Meta(gt=0, le=0.5)]
+
+
+def load_study(path: Path) -> Study:
+    return study_of(path.stem, read_yaml(path), path)

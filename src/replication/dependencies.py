@@ -1,0 +1,35 @@
+"""Find the source files that a script uses, so that an edit reruns just what depends on it."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+SOURCE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^\s*from ((?:polece|replication)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:.*\n(?:(?: .*)?\n)*", re.MULTILINE)
+_RESOURCE = re.compile(r'"([\w.]+\.(?:mplstyle|jinja|css|js))"')
+
+
+@cache
+def _direct(path: Path) -> set[Path]:
+    if path.suffix != ".py":
+        return set()
+    source = _FOR_TYPES_ONLY.sub("", path.read_text(encoding="utf-8"))
+    found = {path.with_name(name) for name in _RESOURCE.findall(source)}
+    for module, names in _IMPORT.findall(source):
+        base = SOURCE.joinpath(*module.split("."))
+        found |= {
+            base.with_suffix(".py"),
+            *(base / f"{name}.py" for name in re.findall(r"\w+", names)),
+        }
+    return {file for file in found if file.is_file()}
+
+
+def library_files(script: Path) -> list[Path]:
+    found: set[Path] = set()
+    waiting = [script]
+    while waiting:
+        new = _direct(waiting.pop()) - found
+        found |= new
+        waiting += new
+    return sorted(found)

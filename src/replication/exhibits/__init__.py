@@ -1,0 +1,1 @@
+"""The tables and figures of the paper's simulations, and of the checks beyond the paper."""

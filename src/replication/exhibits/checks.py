@@ -1,0 +1,129 @@
+"""The tables of coverage and of robustness."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import sqrt
+
+import numpy as np
+
+from polece.report.grid import Grid, Row, Section, typeset
+from polece.report.panel import Panel, fixed
+from polece.report.tables import lettered
+from replication.formats import CoverageRow, VariantRow
+
+_KINDS = {"placebo": "Trials with reshuffled arms", "simulated": "Simulated trials"}
+_RATES = {
+    "Plain: choice": ("plain", "covers_choice"),
+    "Plain: all": ("plain", "covers_all"),
+    "Choice": ("default", "covers_choice"),
+    "All": ("default", "covers_all"),
+    "Learner": ("learner", "covers_all"),
+    "At 99%": ("default", "covers_all_99"),
+    "At 90%": ("default", "covers_all_90"),
+}
+_RANKS = {"Lowest": 0, "5th percentile": 5, "Lower quartile": 25, "Median": 50}
+_RANKS |= {"Upper quartile": 75, "Highest": 100}
+
+
+def _percent(rate: float | None) -> str:
+    return "" if rate is None else f"{100 * rate:.1f}"
+
+
+def _case_row(case: str, methods: Mapping[str, CoverageRow]) -> Row:
+    if (status := methods["default"].status) != "run":
+        return Row([case, status])
+    runs = min(record.replications for name, record in methods.items() if name != "splitting")
+    rates = (_percent(getattr(methods.get(method), key, None)) for method, key in _RATES.values())
+    return Row([case, f"{runs:,}", *rates])
+
+
+def _distribution(records: Sequence[CoverageRow]) -> Section:
+    def cell(method: str, key: str, rank: int) -> str:
+        rates = [getattr(each, key) for each in records if each.method == method]
+        rates = [rate for rate in rates if rate is not None]
+        return _percent(float(np.percentile(rates, rank, method="lower"))) if rates else ""
+
+    rows = [
+        Row([name, "", *(cell(*column, rank) for column in _RATES.values())])
+        for name, rank in _RANKS.items()
+    ]
+    return Section(f"{len(records)} simulated trials of random design", rows)
+
+
+def _beside_splitting(records: Sequence[CoverageRow]) -> Iterator[str]:
+    def worth(record: CoverageRow) -> str:
+        means = record.mean_true_value or 0, record.mean_bound or 0
+        return " and ".join(typeset(fixed(mean, 3)) for mean in means)
+
+    found = {(each.case, each.method): each for each in records if each.mean_bound is not None}
+    pairs = [
+        f"{case}, {worth(found[case, 'default'])} against {worth(record)}"
+        for (case, method), record in found.items()
+        if method == "splitting" and (case, "default") in found
+    ]
+    if pairs:
+        yield (
+            "For trees, unlisted cell rules and lotteries just the choice is checked. The chosen "
+            "tree's mean true value and mean bound, against those from choosing on half of the "
+            f"sample and testing on the rest: {'; '.join(pairs)}."
+        )
+
+
+def coverage_table(records: Sequence[CoverageRow]) -> Grid:
+    simulated = (record for record in records if record.kind == "simulated")
+    random = [record for record in simulated if record.case.startswith("random_")]
+    sections = []
+    for kind, title in _KINDS.items():
+        cases: dict[str, dict[str, CoverageRow]] = {}
+        for record in records:
+            if record.kind == kind and record not in random:
+                method = record.method.replace("small_sample", "default")
+                cases.setdefault(record.case, {})[method] = record
+        sections.append(Section(title, [_case_row(*case) for case in cases.items()]))
+    alpha, runs = records[0].alpha, max(each.replications for each in records)
+    note = (
+        "Percent of runs in which the bound held, for PoLeCe's choice and for all policies at "
+        "once. Plain is the paper's method and the other columns are the default one. The last "
+        "three are for all policies: with a cross-fitted learner, and at two other levels. At the "
+        f"nominal rate the Monte Carlo error is {100 * sqrt(alpha * (1 - alpha) / runs):.1f}."
+    )
+    sections += [_distribution(random)] if random else []
+    caption = f"Coverage of nominal {100 * (1 - alpha):.10g}% bounds"
+    return Grid(
+        caption, ["", "Runs", *_RATES], lettered(sections), [note, *_beside_splitting(records)]
+    )
+
+
+def _changes(panel: Panel, policy: str, main: str) -> str:
+    parts = (part.partition(": ") for part in policy.split("; ") if part not in main.split("; "))
+    return "; ".join(panel.cell(key) + colon + rest for key, colon, rest in parts)
+
+
+def robustness_table(
+    studies: Mapping[str, Sequence[VariantRow]], panels: Mapping[str, Panel]
+) -> Grid:
+    sections, notes = [], list[str]()
+    for name, records in studies.items():
+        rows = []
+        for record in records:
+            if record.status != "run":
+                rows.append(Row([record.variant, record.status]))
+                continue
+            choice = "same"
+            if not record.same_choice:
+                choice = f"differs [{len(notes) + 1}]"
+                changes = _changes(panels[name], record.policy, records[0].policy)
+                notes.append(f"[{len(notes) + 1}] {changes}.")
+            numbers = (
+                panels[name].number(each, 1)
+                for each in (record.value, record.std_error, record.bound)
+            )
+            rows.append(Row([record.variant, *numbers, "" if record is records[0] else choice]))
+        sections.append(Section(panels[name].heading, rows))
+    note = (
+        "The default method's standard errors are widened ones. An allocation counts as the same "
+        "if no share moves by more than 0.05. What differs: " + (" ".join(notes) or "nothing.")
+    )
+    header = ["", "Value", "Standard error", "Bound", "Choice"]
+    return Grid(
+        "PoLeCe's choice and bound under other assumptions", header, lettered(sections), [note]
+    )

@@ -1,0 +1,99 @@
+"""The formats of the files that the checks beyond the paper write."""
+
+from math import nan
+from typing import Annotated
+
+from polece.common.records import Record, about
+from polece.core.simulation import Tally
+
+_Rate = Annotated[float | None, about("The share of runs in which that held.")]
+_Error = Annotated[float | None, about("The Monte Carlo error of the column before.")]
+
+
+class SimulationPart(Record, frozen=True):
+    """One job's share of a calibrated simulation."""
+
+    tallies: Annotated[list[Tally], about("What each rule did in each block of replications.")]
+
+
+class CoverageRun(Record, frozen=True, kw_only=True):
+    """One method on one replication. The entries are empty if it gave no bound."""
+
+    case: Annotated[str, about("The design, or the trial that was reshuffled.")] = ""
+    replication: Annotated[int, about("The replication's number, which fixes its draws.")]
+    method: Annotated[str, about("The method, such as `plain` or `default`.")]
+    covers_choice: Annotated[int | None, about("1 if the choice's bound held.")] = None
+    covers_all: Annotated[int | None, about("1 if every policy's bound held.")] = None
+    covers_all_99: Annotated[int | None, about("1 if every bound held at the 99% level.")] = None
+    covers_all_90: Annotated[int | None, about("1 if every bound held at the 90% level.")] = None
+    shortfall: Annotated[float | None, about("The best true value less the bound.")] = None
+    true_value: Annotated[float | None, about("The true value of a targeting rule.")] = None
+    bound: Annotated[float | None, about("That rule's bound.")] = None
+
+
+class CoverageRow(Record, frozen=True, kw_only=True):
+    """How often one method's bounds held in one design."""
+
+    kind: Annotated[str, about("`placebo` for a reshuffled trial, or `simulated`.")] = ""
+    case: Annotated[str, about("The name of the trial or design.")] = ""
+    design: Annotated[str, about("The design in words.")] = ""
+    alpha: Annotated[float, about("One minus the confidence level.")] = nan
+    status: Annotated[str, about("`run`, or why it was not.")] = "run"
+    method: Annotated[str, about("The method, such as `plain` or `default`.")]
+    replications: Annotated[int, about("The runs that gave a bound.")]
+    refused: Annotated[int, about("The runs that gave none.")] = 0
+    covers_choice: _Rate = None
+    covers_choice_error: _Error = None
+    covers_all: _Rate = None
+    covers_all_error: _Error = None
+    median_shortfall: Annotated[float | None, about("Of the bound below the best value.")] = None
+    covers_all_99: _Rate = None
+    covers_all_99_error: _Error = None
+    covers_all_90: _Rate = None
+    covers_all_90_error: _Error = None
+    mean_true_value: Annotated[float | None, about("The mean value of a targeting rule.")] = None
+    mean_bound: Annotated[float | None, about("The mean of its bound.")] = None
+
+
+class ArchivedPlacebo(Record, frozen=True, kw_only=True):
+    """The coverage of one of the paper's trials, for a run that lacks the raw files."""
+
+    case: Annotated[str, about("The study.")]
+    method: Annotated[str, about("`plain` or `default`.")]
+    replications: Annotated[int, about("The runs that gave a bound.")]
+    covers_choice: _Rate
+    covers_all: _Rate
+    alpha: Annotated[float, about("One minus the confidence level.")]
+    seed: Annotated[int, about("The seed of the runs.")]
+    draws: Annotated[int | None, about("The draws for each critical value.")]
+    specification: Annotated[str, about("The digest of the study that was run.")]
+    first_shortfalls: Annotated[float, about("A sum over a few runs, to tell if this is stale.")]
+
+
+class VariantRow(Record, frozen=True, kw_only=True):
+    """PoLeCe's choice under one variant of a study."""
+
+    study: Annotated[str, about("The study.")]
+    variant: Annotated[str, about("The variant's name.")]
+    status: Annotated[str, about("`run`, or why it was not.")]
+    same_choice: Annotated[int | None, about("1 if the main specification chooses alike.")] = None
+    policy: Annotated[str, about("The choice in words.")] = ""
+    value: Annotated[float, about("Its estimated value.")] = nan
+    std_error: Annotated[float, about("Its margin, divided by the critical value.")] = nan
+    bound: Annotated[float, about("Its bound.")] = nan
+    alpha: Annotated[float, about("One minus the confidence level.")] = nan
+    critical_value: Annotated[float, about("The critical value.")] = nan
+    design_std_error: Annotated[float, about("The choice's ordinary standard error.")] = nan
+
+
+class ExperimentRow(Record, frozen=True, kw_only=True):
+    """One method in one study's calibrated simulation."""
+
+    study: Annotated[str, about("The study.")]
+    alpha: Annotated[float, about("One minus the confidence level.")]
+    method: Annotated[str, about("PoLeCe or one of its rivals.")]
+    draws: Annotated[int, about("The number of replications.")]
+    mean_regret_pct: Annotated[float, about("Its mean regret, in percent of the best value.")]
+    mean_regret_pct_error: Annotated[float, about("The Monte Carlo error of that mean.")]
+    median_bound_pct: Annotated[float, about("Its bound less the best value, in percent.")] = nan
+    coverage: Annotated[float, about("How often its bound holds.")] = nan

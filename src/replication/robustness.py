@@ -1,0 +1,58 @@
+"""Find a study's choice and bound under each of the variants in its file."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from polece.common.records import recast
+from polece.errors import InputError, PoleceError
+from polece.policies.decision import Decision
+from polece.reading.table import Table
+from polece.study.scoring import solve
+from polece.study.study import Study
+from replication.formats import VariantRow
+
+SAME_SHARES = 0.05
+"""Two allocations count as the same choice if no share differs by more than this."""
+
+
+def _alike(first: Any, second: Any) -> bool:
+    if isinstance(first, Mapping) and isinstance(second, Mapping):
+        return set(first) == set(second) and all(_alike(first[key], second[key]) for key in first)
+    shares = isinstance(first, float) and isinstance(second, float)
+    return bool(abs(first - second) <= SAME_SHARES if shares else first == second)
+
+
+def variant_rows(study: Study, main: Decision, sample: Table | None) -> Iterator[VariantRow]:
+    """Yield the main specification and then each variant. Without the sample, only alpha varies."""
+    chosen = main.policies.name(main.chosen["polece"])
+
+    def row(variant: str, decision: Decision) -> VariantRow:
+        policy = decision.chosen["polece"]
+        return recast(
+            decision.point(policy),
+            VariantRow,
+            study=study.name,
+            variant=variant,
+            status="run",
+            same_choice=int(_alike(decision.policies.name(policy), chosen)),
+            alpha=decision.critical.alpha,
+            critical_value=decision.critical.value,
+        )
+
+    yield row("Main specification", main)
+    for name, options in study.variants.items():
+        changed = set(study.file.variants[name])
+        settings = (
+            replace(main.settings, alpha=options.alpha) if "alpha" in changed else main.settings
+        )
+        try:
+            if changed == {"alpha"}:
+                problem = main.problem
+            elif sample is None:
+                raise InputError("needs the raw file")
+            else:
+                problem = solve(options, sample, settings.seed)
+            yield row(name, Decision.of(problem, settings))
+        except PoleceError as error:
+            yield VariantRow(study=study.name, variant=name, status=f"not run: {error}")

@@ -1,0 +1,102 @@
+"""The audit catches small errors, shown by making them in the archived estimates."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from helpers import ROOT, TRIALS
+from msgspec import structs
+
+from polece.common.records import load_rows
+from polece.core.critical import Settings
+from polece.core.estimates import Estimates
+from polece.estimation.tables.from_file import estimate_columns, read_programs
+from polece.policies.decision import Decision
+from polece.policies.problems import table_problem
+from polece.reading.read import read_table
+from polece.study.stored import load_problem
+from polece.study.study import load_study
+from replication.audit.critical_values import panel_record
+from replication.audit.formats import Entry, Explanation, Reference, load_paper
+
+PAPER = load_paper(ROOT / "data/published.yaml")
+STUDIES = "mvpf_adult", "mvpf_youth", *TRIALS
+
+
+@cache
+def decided(name):
+    study = load_study(ROOT / f"config/studies/{name}.yaml")
+    if name in TRIALS:
+        problem = load_problem(ROOT / f"data/archive/{name}.json")
+    else:
+        options = replace(study.options, where=f"age_group={name[5:]}")
+        table = read_table(ROOT / "data/mvpf.csv", estimate_columns(options))
+        problem = table_problem(*read_programs(table, options), options)
+    return study, Decision.of(problem, Settings(tolerance=0.002))
+
+
+def audited(name, change=lambda decision: decision, references=True, paper=PAPER):
+    def rows(file, kind):
+        return [row for row in load_rows(ROOT / "data" / file, kind) if row.study == name]
+
+    study, decision = decided(name)
+    entries = [row for row in rows("published.csv", Entry) if row.table != "6"]
+    return panel_record(
+        study, change(decision), entries, paper, rows("references.csv", Reference) * references
+    )
+
+
+def with_errors(factors):
+    def change(decision):
+        found = decision.evidence.estimates
+        scale = factors(decision)
+        scaled = Estimates.correlated(
+            found.values, found.dense_covariance() * np.outer(scale, scale)
+        )
+        return replace(
+            decision,
+            problem=replace(
+                decision.problem, evidence=replace(decision.evidence, estimates=scaled)
+            ),
+        )
+
+    return change
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_one_critical_value_gives_each_panel(name):
+    found = audited(name)
+    assert found.faults == []
+    assert 0 < np.ptp(found.implied) < (0.6 if name.endswith("dollar") else 0.03)
+
+
+def test_the_interval_is_the_one_that_arithmetic_gives():
+    low, high = audited("mvpf_adult").implied  # EWM: 1.39 - 1.11 q = -2.06
+    assert (low, high) == pytest.approx((3.445 / 1.11, 3.455 / 1.11), abs=1e-5)
+
+
+@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("error", [-0.02, 0.02])
+def test_a_wrong_critical_value_is_caught(name, error):
+    def change(decision):
+        critical = replace(decision.critical, value=decision.critical.value + error)
+        return replace(decision, critical=critical)
+
+    assert "our critical_value is" in audited(name, change).faults[0]
+
+
+@pytest.mark.parametrize("name", TRIALS)
+@pytest.mark.parametrize("factor", [0.99, 1.01])
+def test_standard_errors_that_are_all_off_are_caught(name, factor):
+    change = with_errors(lambda decision: np.full(len(decision.evidence.estimates), factor))
+    assert "our ewm_std_error is" in audited(name, change).faults[0]
+
+
+def test_one_wrong_standard_error_leaves_no_interval_unless_that_is_explained():
+    change = with_errors(lambda decision: 1 + 0.01 * decision.chosen["polece"].weights)
+    found = audited("haryana_shots", change, references=False)
+    assert (found.implied, len(found.faults)) == (None, 1)
+    excuse = Explanation(summary="Known", studies=["haryana_shots"], test="no_critical_value")
+    paper = structs.replace(PAPER, explanations=[*PAPER.explanations, excuse])
+    assert audited("haryana_shots", change, references=False, paper=paper).faults == []

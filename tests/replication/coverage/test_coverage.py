@@ -1,0 +1,105 @@
+"""A small seeded version of the coverage study."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from polece.core.critical import Settings
+from polece.estimation.guarantee.estimator import fit
+from polece.estimation.guarantee.sandwich import gains
+from polece.estimation.sample.arrays import Sample
+from polece.options.trial import Analysis, Estimator
+from polece.policies.decision import Decision
+from polece.policies.problems import trial_problem
+from replication.coverage.designs import DESIGNS
+from replication.coverage.generator import random_design
+from replication.coverage.measure import replicate, summarise
+from replication.coverage.placebo import placebo
+
+SETTINGS = Settings(draws=400)
+SHARES = Estimator(propensity="shares")
+
+
+def lowest(runs, alpha=0.05):
+    return 1 - alpha - 3 * (alpha * (1 - alpha) / runs) ** 0.5
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_the_default_bound_holds(design):
+    rows = replicate(DESIGNS[design], range(100), SETTINGS, Estimator(), ["default"])
+    (found,) = summarise(list(rows))
+    assert (found.replications, found.covers_all >= lowest(100)) == (100, True)
+
+
+@pytest.mark.parametrize("design", ["skewed_costs", "opposite_skews", "paired_levels"])
+def test_it_holds_with_a_learner_and_at_other_levels_where_the_plain_one_fails(design):
+    rows = replicate(DESIGNS[design], range(150), SETTINGS, Estimator())
+    plain, default, learner = summarise(list(rows))
+    assert plain.covers_all < lowest(150) < learner.covers_all
+    assert default.covers_all_99 > lowest(150, 0.01)
+    assert default.covers_all_90 > lowest(150, 0.10)
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_each_design_states_its_true_values(design):
+    drawn = [DESIGNS[design](np.random.default_rng(seed)) for seed in range(300)]
+    errors = []
+    for each in drawn:
+        trial = each.trial
+        means = np.bincount(trial.slot, trial.outcome) / np.bincount(trial.slot)
+        means = means.reshape(trial.cells, -1) * np.bincount(trial.cell)[:, None] / len(trial)
+        errors.append(
+            (means - (0 if each.baseline is None else means[:, [each.baseline]])).ravel()
+            - each.truth
+        )
+    assert np.all(np.abs(np.mean(errors, axis=0)) <= 4 * np.std(errors, axis=0) / 300**0.5)
+
+
+def test_a_replication_depends_on_its_number_alone():
+    def run(numbers):
+        return list(replicate(DESIGNS["few_clusters"], numbers, SETTINGS, Estimator()))
+
+    assert run(range(4)) == run(range(2)) + run(range(2, 4))
+
+
+def test_a_placebo_moves_whole_units_within_groups():
+    trial = DESIGNS["many_clustered_arms"](np.random.default_rng(0)).trial
+    drawn = placebo(trial, trial.cluster, trial.stratum, False, None, np.random.default_rng(1))
+    assert np.mean(drawn.trial.arm != trial.arm) > 0.5
+    assert pd.Series(drawn.trial.arm).groupby(trial.cluster).nunique().max() == 1
+    assert pd.crosstab(trial.stratum, drawn.trial.arm).equals(pd.crosstab(trial.stratum, trial.arm))
+    assert drawn.truth == pytest.approx(np.average(trial.outcome, weights=trial.weights))
+
+
+@pytest.mark.parametrize("number", range(12))
+def test_a_random_design_states_its_true_values_and_is_covered(number):
+    design = random_design(5, number)
+    errors = []
+    for seed in range(60):
+        drawn = design(np.random.default_rng(seed))
+        values = gains(fit(drawn.trial, SHARES).values, drawn.trial.arms, drawn.baseline)
+        errors.append(values - drawn.truth)
+    assert np.all(np.abs(np.mean(errors, axis=0)) <= 4.5 * np.std(errors, axis=0) / 60**0.5)
+    (found,) = summarise(list(replicate(design, range(40), SETTINGS, SHARES, ["default"])))
+    assert found.covers_all >= lowest(40)
+
+
+@pytest.mark.parametrize("name", ["pairs", "lognormal_costs", "shares_by_cell", "high_take_up"])
+def test_a_plain_bound_that_fails_comes_with_a_warning(name):
+    warned = []
+    for seed in range(60):
+        drawn = DESIGNS[name](np.random.default_rng(seed))
+        trial = drawn.trial
+        sample = Sample(trial, tuple("abcdef"[: trial.arms]), tuple("xy"[: trial.cells]))
+        goal = Analysis(
+            control="a", minimize=drawn.minimize, gain=drawn.baseline is not None, plain=True
+        )
+        decision = Decision.of(trial_problem(sample, goal), SETTINGS)
+        chosen = decision.chosen["polece"]
+        if (
+            chosen.bound(decision.critical.value)
+            > decision.evidence.sign * drawn.truth @ chosen.weights
+        ):
+            warned.append("Leave out --plain" in " ".join(decision.warnings))
+    assert len(warned) >= 3
+    assert np.mean(warned) > 0.9

@@ -1,0 +1,115 @@
+"""Write the pages of the manual that are generated from the code: python tools/make_docs.py"""
+
+from collections.abc import Iterator
+from inspect import cleandoc, get_annotations
+from pathlib import Path
+from typing import Any, get_origin
+
+from msgspec import inspect
+
+from polece.core.simulation import SimulationRow
+from polece.policies.kinds import KINDS
+from polece.policies.selection import SavedChoice, Selection
+from polece.policies.tables import FrontierPoint, PolicyTable
+from polece.policies.trees.rules import TreeChoice
+from polece.study.format import StudyFile
+from polece.study.stages import SavedCritical
+from polece.study.stored import Ingested, StoredEstimates
+from replication.audit.formats import AuditRow, AuditSummary
+from replication.audit.manifest import Manifest
+from replication.config import Config
+from replication.formats import ArchivedPlacebo, CoverageRow, CoverageRun, ExperimentRow, VariantRow
+from replication.receipts import Receipt
+
+DOCS = Path(__file__).parents[1] / "docs"
+NOTICE = "<!-- Written by tools/make_docs.py. Change the code, and run `make pages`. -->"
+
+FORMATS = {
+    "selection.json": Selection,
+    "What each policy class adds to selection.json": [kind.saved for kind in KINDS.values()],
+    "A choice in selection.json": TreeChoice,
+    "policies.csv": PolicyTable,
+    "frontier.csv": FrontierPoint,
+    "A study file": StudyFile,
+    "config/config.yaml": Config,
+    "ingest.json": Ingested,
+    "estimates.json": StoredEstimates,
+    "critical_value.json": SavedCritical,
+    "simulation.csv": SimulationRow,
+    "audit.csv": AuditRow,
+    "audit.json": AuditSummary,
+    "manifest.json": Manifest,
+    "A receipt in results/provenance": Receipt,
+    "coverage.csv": CoverageRow,
+    "A part in results/coverage": CoverageRun,
+    "robustness.csv": VariantRow,
+    "comparison.csv": ExperimentRow,
+    "data/archive/placebos.csv": ArchivedPlacebo,
+}
+
+
+def _records_in(info: Any) -> Iterator[type]:
+    """Yield the records that a field's type holds."""
+    if isinstance(info, inspect.StructType):
+        yield get_origin(info.cls) or info.cls
+    for name in ("type", "item_type", "value_type", "types"):
+        inner = getattr(info, name, ())
+        for each in inner if isinstance(inner, tuple) else [inner]:
+            yield from _records_in(each)
+
+
+def _described(kind: type, seen: set[type], own_only: bool = False) -> Iterator[str]:
+    """Describe a record's fields, and then each record within it that has not yet been seen."""
+    seen.add(kind)
+    rows, inner = [], []
+    for each in inspect.type_info(kind).fields:
+        inner += _records_in(each.type)
+        about = getattr(each.type, "extra_json_schema", None)
+        if about and (each.name in get_annotations(kind) or not own_only):
+            names = (found.__name__ for found in _records_in(each.type) if _has_fields(found))
+            links = "".join(f" See [{name}](#{name.lower()})." for name in names)
+            rows.append(f"| `{each.encode_name}` | {about['description']}{links} |")
+    yield cleandoc(kind.__doc__ or "")
+    if rows:
+        yield "\n".join(["| Field | Meaning |", "|---|---|", *rows])
+    for found in inner:
+        if found not in seen and _has_fields(found):
+            yield f"### {found.__name__}"
+            yield from _described(found, seen, own_only)
+
+
+def _has_fields(kind: type) -> bool:
+    """Say whether a record has described fields, and no section of its own."""
+    described = any(
+        isinstance(each.type, inspect.Metadata) for each in inspect.type_info(kind).fields
+    )
+    return described and kind not in (*FORMATS.values(), SavedChoice)
+
+
+def formats_page() -> Iterator[str]:
+    yield "# File formats"
+    yield (
+        "These are the fields of every file that polece reads or writes. A field that does not "
+        "apply may be absent. Later releases add fields, and never remove them."
+    )
+    seen: set[type] = set()
+    for title, kinds in FORMATS.items():
+        yield f"## {title}"
+        if not isinstance(kinds, list):
+            yield from _described(kinds, seen)
+            continue
+        for kind in kinds:
+            yield f"### The kind `{kind.KIND}`"
+            yield from _described(kind, seen, own_only=True)
+
+
+PAGES = {"formats.md": formats_page}
+
+
+def page_text(name: str) -> str:
+    return "\n\n".join([NOTICE, *PAGES[name]()]) + "\n"
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        (DOCS / page).write_text(page_text(page), "utf-8")

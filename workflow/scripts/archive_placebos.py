@@ -1,0 +1,27 @@
+"""Rewrite the archived coverage of the placebo tests."""
+
+from pathlib import Path
+
+from polece.common import files
+from polece.common.records import load_rows, rows_text
+from polece.core.critical import Settings
+from polece.errors import InputError
+from replication.formats import ArchivedPlacebo, CoverageRun
+from replication.jobs import run
+from replication.placebos import archived_rows
+from replication.results import named_study
+
+
+def main(
+    parts: list[Path], studies: list[str], alpha: float, seed: int, draws: int, archive: Path
+) -> None:
+    runs = [each for part in parts for each in load_rows(part, CoverageRun)]
+    rows: list[ArchivedPlacebo] = []
+    for name in studies:
+        if not (own := [each for each in runs if each.case == name]):
+            raise InputError(f"the archive needs the raw file of {name}")
+        rows += archived_rows(named_study(name), own, Settings(alpha, seed, draws=draws))
+    files.write(archive, rows_text(ArchivedPlacebo, rows))
+
+
+run(main)

@@ -1,0 +1,33 @@
+"""Run one job's share of the replications of a placebo test or a simulated design."""
+
+from pathlib import Path
+
+from msgspec import structs
+
+from polece.common import files
+from polece.common.records import load, rows_text
+from polece.core.critical import Settings
+from polece.study.ingest import sample_table
+from polece.study.stored import Ingested
+from replication.coverage.cases import simulated_runs
+from replication.formats import CoverageRun
+from replication.jobs import run
+from replication.placebos import replicate_placebo
+from replication.results import RESULTS, named_study
+
+
+def main(
+    kind: str, case: str, start: int, stop: int, alpha: float, seed: int, draws: int, part: Path
+) -> None:
+    numbers, settings = range(start, stop), Settings(alpha, seed, draws=draws)
+    if kind == "simulated":
+        runs = list(simulated_runs(case, numbers, settings))
+    else:
+        record = load(RESULTS / case / "ingest.json", Ingested)
+        table = sample_table(files.read_text(RESULTS / case / "sample.csv"), record)
+        found = replicate_placebo(named_study(case), table, numbers, settings)
+        runs = [structs.replace(each, case=case) for each in found]
+    files.write(part, rows_text(CoverageRun, runs))
+
+
+run(main)

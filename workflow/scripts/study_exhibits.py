@@ -1,0 +1,19 @@
+"""Make one study's own table and frontier figure."""
+
+from pathlib import Path
+
+from polece.common import files
+from polece.report import canvas, grid
+from polece.report.figures import frontier_figure
+from polece.report.tables import choice_table
+from replication.jobs import run
+from replication.results import load_panel
+
+
+def main(name: str, table: Path, figure: Path) -> None:
+    panel = load_panel(name, frontier=True)
+    files.write_formats(table, grid.formats(choice_table(panel.heading, [panel])))
+    files.write_formats(figure, canvas.formats(frontier_figure([panel])))
+
+
+run(main)
