@@ -4,13 +4,14 @@ import os
 import platform
 import sys
 
-from benchmarks import allocations, guarantee, peers, processes, reading, scale, targeting
+from benchmarks import allocations, guarantee, peers, processes, reading, scale, targeting, untried
 from benchmarks.timing import Skipped
 
 GROUPS = {
     "allocations": allocations.critical_values,
     "singular": allocations.singular,
     "trees": targeting.trees,
+    "untried": untried.false_alarms,
     "unlisted": targeting.unlisted,
     "menus": peers.confidence_sets,
     "scores": peers.double_ml,

@@ -131,11 +131,16 @@ def analyse_trial(data: Data, options: TrialOptions, dialect: Dialect | None = N
         raise InputError("--small-sample is another name for the default; give it or --plain")
     sample = read_sample(open_data(data, trial_columns(options), dialect), options)
     pyarrow.default_memory_pool().release_unused()  # the file's text is no longer needed
-    return decide(trial_problem(sample, options), options)
+    return decide(trial_problem(sample, options), options, data)
 
 
 def analyse_table(
     path: Location, options: SelectOptions | AllocateOptions, dialect: Dialect
 ) -> Result:
     table = read_table(path, estimate_columns(options), dialect)
-    return decide(table_problem(*read_programs(table, options, dialect), options), options)
+    return decide(
+        table_problem(*read_programs(table, options, dialect), options),
+        options,
+        path,
+        options.covariance,
+    )

@@ -16,11 +16,11 @@ class SizeError(PoleceError):
     """The problem is past a stated size limit."""
 
 
-def listing(items: Iterable[object], most: int = 6) -> str:
+def listing(items: Iterable[object], most: int = 6, separator: str = "; ") -> str:
     """Join the first few items, and count the rest."""
     names = [str(item) for item in items]
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return "; ".join(names[:most]) + rest
+    return separator.join(names[:most]) + rest
 
 
 def counted(count: int, noun: str) -> str:

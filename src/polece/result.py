@@ -1,5 +1,6 @@
 """What `select`, `allocate` and `trial` return."""
 
+import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -11,7 +12,6 @@ import numpy as np
 import pandas as pd
 from msgspec import structs
 
-from polece.common import files
 from polece.common.declare import picked
 from polece.common.files import Contents, Location
 from polece.common.records import plain
@@ -29,6 +29,7 @@ from polece.reading.read import Data, open_data
 from polece.report import grid
 from polece.report.panel import Panel
 from polece.report.rivals import RIVALS
+from polece.report.saving import save_folder
 from polece.report.summary import summary, summary_html
 from polece.report.tables import choice_table
 
@@ -74,6 +75,7 @@ class Result:
     expected_utility: UtilityChoice | None
     _decision: Decision = field(repr=False, compare=False)
     _options: TrialOptions | None = field(default=None, repr=False, compare=False)
+    _sources: tuple[Path, ...] = field(default=(), repr=False, compare=False)
 
     def __str__(self) -> str:
         return self.summary()
@@ -282,8 +284,8 @@ class Result:
         """
         found = assigned(self._selection(), open_data(rows, []))
         index = rows.index if isinstance(rows, pd.DataFrame) else None
-        if found.warning:
-            warnings.warn(found.warning, stacklevel=2)
+        for note in found.warnings:
+            warnings.warn(note, stacklevel=2)
         if found.groups.lottery:
             return pd.DataFrame(found.chances, index, found.arms)
         return pd.Series(np.array(found.drawn(0), dtype=object), index, name="arm")
@@ -310,7 +312,9 @@ class Result:
         """
         if self._options is None:
             raise InputError("only a choice from `trial` can be validated on a trial's rows")
-        choice, notes = validated(self._selection(), self._options, open_data(rows, []))
+        choice, notes = validated(
+            self._selection(), self._options, self._decision.evidence.options, open_data(rows, [])
+        )
         for note in notes:
             warnings.warn(note, stacklevel=2)
         return choice
@@ -399,8 +403,7 @@ class Result:
         >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
         >>> menu.save("my_results")
         """
-        contents = result_files(self, compare)
-        files.write_all({Path(folder).expanduser() / name: contents[name] for name in contents})
+        save_folder(folder, result_files(self, compare), self._sources)
 
     @cached_property
     def _comparison(self) -> dict[str, RivalRow]:
@@ -423,7 +426,8 @@ def settings_of(rule: Rule) -> Settings:
     return Settings(alpha=rule.alpha, seed=rule.seed, method=rule.method, draws=rule.draws)
 
 
-def decide(problem: Problem, rule: Rule) -> Result:
+def decide(problem: Problem, rule: Rule, *sources: object) -> Result:
+    """Apply the rules. Those of the `sources` that are paths will never be overwritten."""
     decision = Decision.of(problem, settings_of(rule), rule.penalty, rule.risk_aversion)
     choices = {name: decision.choice(name) for name in decision.chosen}
     useful = choices.get("expected_utility")
@@ -438,6 +442,11 @@ def decide(problem: Problem, rule: Rule) -> Result:
         warnings=decision.warnings,
         expected_utility=useful if isinstance(useful, UtilityChoice) else None,
         _decision=decision,
+        _sources=tuple(
+            Path(each).expanduser().absolute()
+            for each in sources
+            if isinstance(each, str | os.PathLike)
+        ),
         _options=picked(TrialOptions, vars(rule)) if isinstance(rule, TrialOptions) else None,
     )
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import lzma
 import sys
 
@@ -11,14 +12,15 @@ import pyarrow as pa
 import pyreadstat
 import pytest
 import rdata
-from helpers import simulated_trial
-from pyarrow import parquet
+from helpers import assert_kept, simulated_trial
+from pyarrow import feather, parquet
 
 import polece
+from polece.common import defaults
 from polece.reading import read
 from polece.reading.dialect import Dialect
 from polece.reading.formats import encodings
-from polece.reading.read import parse_table
+from polece.reading.read import parse_table, read_table
 
 DATA = simulated_trial(60)[["arm", "y", "cluster"]].round(2).sort_values("arm", ignore_index=True)
 CSV = DATA.to_csv(index=False)
@@ -68,7 +70,7 @@ def test_every_form_gives_the_same_result(tmp_path, form):
     WRITERS[form](path := tmp_path / f"trial.{form}")
     found = polece.trial(path, **OPTIONS)
     assert (found.polece.policy, found.polece.bound) == ("c", pytest.approx(RIGHT.polece.bound))
-    assert found.to_dict()["columns"] == RIGHT.to_dict()["columns"]
+    assert_kept(found.to_dict()["columns"], RIGHT.to_dict()["columns"])
 
 
 def test_frames_of_other_libraries():
@@ -84,7 +86,7 @@ def test_frames_of_other_libraries():
 def test_a_missing_library_names_the_extra(tmp_path, monkeypatch):
     WRITERS["sav"](tmp_path / "trial.sav")
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    with pytest.raises(polece.InputError, match=r"polece\[formats\]"):
+    with pytest.raises(polece.InputError, match="pip install pyreadstat"):
         polece.trial(tmp_path / "trial.sav", **OPTIONS)
 
 
@@ -112,7 +114,7 @@ def test_a_stray_quote_never_loses_rows(strays, first):
     ("module", "limit", "content"),
     [
         (encodings, "MAX_LINE", b"arm,y\na," + b"1" * 2_000_000),
-        (encodings, "MAX_LINES", b"arm,y" + b"\n" * 5_000),
+        (defaults, "MAX_SMALL_ROWS", b"arm,y" + b"\n" * 5_000),
         (read, "MAX_UNPACKED", b"PAR1" + bytes(5_000)),
     ],
     ids=["line", "lines", "binary"],
@@ -121,3 +123,105 @@ def test_a_small_file_that_unpacks_hugely_is_refused(monkeypatch, module, limit,
     monkeypatch.setattr(module, limit, 1_000)
     with pytest.raises(polece.SizeError, match="limit of 1,000"):
         parse_table(gzip.compress(content), "bomb.gz", ["arm", "y"])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "write"),
+    [
+        ("parquet", DATA.to_parquet),
+        ("feather", DATA.to_feather),
+        ("dta", DATA.to_stata),
+        ("sav", WRITERS["sav"]),
+        ("rds", WRITERS["rds"]),
+        ("xlsx", merged),
+    ],
+)
+def test_too_many_rows_are_refused_in_every_format(monkeypatch, tmp_path, suffix, write):
+    write(path := tmp_path / f"trial.{suffix}")
+    monkeypatch.setattr(defaults, "MAX_SMALL_ROWS", 50)
+    with pytest.raises(polece.SizeError, match="past the limit of 50"):
+        polece.trial(path, **OPTIONS)
+
+
+def test_too_many_columns_and_one_text_repeated_hugely_are_refused(monkeypatch, tmp_path):
+    with pytest.raises(polece.SizeError, match="60,002 columns"):
+        parse_table(b"arm,y" + b",c" * 60_000 + b"\n", "wide.csv", ["arm", "y"])
+    DATA.assign(arm="a" * 1_000).to_parquet(tmp_path / "long.parquet")
+    monkeypatch.setattr(defaults, "MAX_UNPACKED", 10_000)
+    with pytest.raises(polece.SizeError, match="bytes of text"):
+        polece.trial(tmp_path / "long.parquet", **OPTIONS)
+
+
+def workbook(path, rows, change=lambda sheet: None):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    change(book.active)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda sheet: sheet.cell(1_048_576, 16_384, "x"),
+        lambda sheet: sheet.merged_cells.add("E1:Z1048576"),
+    ],
+)
+def test_a_far_cell_or_a_vast_merged_range_costs_nothing(tmp_path, change):
+    path = workbook(tmp_path / "far.xlsx", [list(DATA), *DATA.to_numpy().tolist()], change)
+    assert polece.trial(path, **OPTIONS).polece == RIGHT.polece
+
+
+def test_formulas_without_values_are_named_only_if_they_are_used(tmp_path):
+    rows = [[*DATA, "twice"], *([*row, "=B2*2"] for row in DATA.to_numpy().tolist())]
+    path = workbook(tmp_path / "formulas.xlsx", rows)
+    assert polece.trial(path, **OPTIONS).polece == RIGHT.polece
+    with pytest.raises(polece.InputError, match=r"'twice' .* never calculated"):
+        polece.trial(path, covariates="twice", **OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("rows", "best"),
+    [
+        ([0.05, 0.001, "3%", "0.1%"], 5),
+        ([0.05, 0.001, 0.03, 0.001], 0.05),
+        (["5%", 0.001, "3%", 0.001], 5),
+    ],
+)
+def test_percent_cells_keep_their_numbers_unless_set_against_text(command, tmp_path, rows, best):
+    def as_percent(sheet):
+        for cell in (*sheet["B"], *sheet["C"]):
+            cell.number_format = "0.0%"
+
+    path = workbook(
+        tmp_path / "p.xlsx", [["p", "v", "se"], ["a", *rows[:2]], ["b", *rows[2:]]], as_percent
+    )
+    flags = "--label", "p", "--value", "v", "--se", "se", "--json", "--where", "v>=3%"
+    found = json.loads(command("select", path, *flags))["rules"]["polece"]
+    assert (found["policy"], found["value"], found["std_error"]) == (
+        "a",
+        best,
+        pytest.approx(best / 50),
+    )
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [pa.array([[1]] * 60), pa.array([b"\xff"] * 60), pa.array([2**31 - 1] * 60, pa.date32())],
+    ids=["list", "binary", "date"],
+)
+@pytest.mark.parametrize("write", [parquet.write_table, feather.write_feather])
+def test_an_arrow_type_that_is_not_understood_is_named_only_if_it_is_used(tmp_path, odd, write):
+    write(pa.table(DATA).append_column("odd", odd), path := tmp_path / "trial.arrow")
+    assert polece.trial(path, **OPTIONS).polece == RIGHT.polece
+    with pytest.raises(polece.InputError, match=r"'odd' .* Arrow type"):
+        polece.trial(path, covariates="odd", **OPTIONS)
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "L1", "utf_8_sig", "windows-1252"])
+def test_pythons_names_for_encodings_work_in_spss_files(tmp_path, encoding):
+    WRITERS["sav"](tmp_path / "trial.sav")
+    pyreadstat.write_por(CODED, tmp_path / "trial.por")
+    for path in tmp_path.iterdir():
+        assert len(read_table(path, ["y"], Dialect(encoding=encoding))) == 60

@@ -216,7 +216,7 @@ def test_a_study_file_takes_the_options_of_the_command(tmp_path, command):
         y=lambda rows: np.select([rows.w > 1.9, rows.y > 0], ["1", "No"], "Yes"),
         x=lambda rows: rows.x.where(rows.x < 2),
         day=pd.date_range("2024-01-01", periods=600),
-        n=np.arange(600) % 3,
+        n=np.resize([0, 2, *[1] * 18], 600),
     )
     data.to_csv(tmp_path / "data.csv", index=False)
     found = from_file(

@@ -1,5 +1,6 @@
 """`polece assign`: a saved rule applied to a file's rows."""
 
+import gzip
 import warnings
 from collections import Counter
 from collections.abc import Sequence
@@ -11,12 +12,16 @@ import pandas as pd
 
 from polece.cli.arguments import AssignOptions
 from polece.common import files
-from polece.errors import counted, listing
+from polece.errors import InputError, counted, listing
 from polece.policies.assigning import assigned
 from polece.policies.kinds import load_selection
 from polece.reading.dialect import Dialect
+from polece.reading.numbers import ambiguous, decimal_marks
 from polece.reading.read import read_table
 from polece.reading.table import Table
+
+_NOT_TEXT = ".xlsx .xlsm .xls .ods .parquet .feather .arrow .dta .sav .por .xpt .sas7bdat .rds .rda"
+_NOT_TEXT += " .rdata .json .html .pdf .zip .bz2 .xz .zst"
 
 
 def _as_written(table: Table, position: int) -> list[Any]:
@@ -34,7 +39,22 @@ def _as_written(table: Table, position: int) -> list[Any]:
     return list(map(written, entries))
 
 
+def _delimiter(table: Table, columns: Sequence[Sequence[object]]) -> str:
+    """Use commas, unless that would turn a column of decimals such as 1,234 into thousands."""
+    for column in columns if table.usual_marks != "." or table.decimal == "," else ():
+        texts = [each for each in column[:2_000] if isinstance(each, str)]
+        if any(map(ambiguous, filter(lambda text: "," in text, texts))) and not decimal_marks(
+            texts
+        ):
+            return ";"
+    return ","
+
+
 def run_assign(rule: str, file: str, options: AssignOptions, dialect: Dialect) -> str:
+    if (
+        suffix := Path((options.out or "").lower().removesuffix(".gz")).suffix
+    ) in _NOT_TEXT.split():
+        raise InputError(f"assign writes text, not a {suffix} file; end the name in .csv or .tsv")
     if (saved := Path(rule).expanduser()).is_dir():
         saved /= "selection.json"
     selection = load_selection(saved)
@@ -53,17 +73,26 @@ def run_assign(rule: str, file: str, options: AssignOptions, dialect: Dialect) -
             name += "_"
         header.append(name)
     columns = [*(_as_written(table, at) for at in range(table.frame.shape[1])), *added.values()]
-    text = files.csv_rows([header, *zip(*columns, strict=True)])
-    if found.warning:
-        warnings.warn(found.warning, stacklevel=1)
+    if blank := [name for name in header if name in table.unreadable]:
+        warnings.warn(
+            f"These columns could not be copied: {listing(map(repr, blank))}.", stacklevel=1
+        )
     if table.ignored:
         warnings.warn(
-            f"skipped as headings or notes: {listing(map(repr, table.ignored))}", stacklevel=1
+            f"These lines were skipped as headings or notes: {listing(map(repr, table.ignored))}.",
+            stacklevel=1,
         )
+    for note in found.warnings:
+        warnings.warn(note, stacklevel=1)
+    out_name = (options.out or "").lower()
+    tabs = out_name.removesuffix(".gz").endswith((".tsv", ".tab"))
+    text = files.csv_rows(
+        [header, *zip(*columns, strict=True)], "\t" if tabs else _delimiter(table, columns)
+    )
     if not options.out:
         return text
     files.check_spared([out := Path(options.out).expanduser()], [file, saved])
-    files.write(out, text)
+    files.write(out, gzip.compress(text.encode(), mtime=0) if out_name.endswith(".gz") else text)
     counts = listing(
         f"{count:,} {arm or 'without an arm'}" for arm, count in Counter(arms).most_common()
     )

@@ -1,7 +1,6 @@
 """`polece trial`, `select` and `allocate`: analyse a file, write what was asked for, and answer."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from polece.api import analyse_table, analyse_trial
@@ -12,6 +11,7 @@ from polece.errors import InputError
 from polece.options.tables import AllocateOptions, SelectOptions
 from polece.options.trial import TrialOptions
 from polece.reading.dialect import Dialect
+from polece.report.saving import save_folder
 from polece.result import Result, result_files
 
 
@@ -36,7 +36,5 @@ def run_analysis(given: Mapping[str, Any]) -> str:
         text += "\n\n" + path.to_string(index=False, float_format="{:.5g}".format)
         contents["path.csv"] = files.csv_rows([list(path), *path.to_numpy(object).tolist()])
     if output.out:
-        targets = {Path(output.out, name).expanduser(): contents[name] for name in contents}
-        files.check_spared(targets, filter(None, [given["file"], given.get("covariance")]))
-        files.write_all(targets)
+        save_folder(output.out, contents, result._sources)
     return files.json_text(record) if output.json else text + "\n"

@@ -14,6 +14,7 @@ from polece.errors import InputError
 from polece.report import grid
 from polece.report.folder import figure_files, named, record_files
 from polece.report.panel import Panel
+from polece.report.saving import save_folder
 from polece.report.summary import summary
 from polece.report.tables import choice_table
 from polece.study import stages
@@ -31,9 +32,8 @@ def run_study(file: str, options: RunOptions) -> str:
         stored, contents = _estimates(study, options.seed)
         settings = Settings(options.alpha, options.seed, tolerance=defaults.STUDY_TOLERANCE)
         panel, decided = _decide(study, stored, settings)
-        targets = {out / name: content for name, content in (contents | decided).items()}
-        files.check_spared(targets, filter(None, [_data(study), study.covariance_file]))
-    files.write_all(targets)
+        sources = list(filter(None, [path, _data(study), study.covariance_file]))
+        save_folder(out, contents | decided, sources)
     return f"{summary(panel)}\n\nComputed {stored.source_in_words()}.\n"
 
 

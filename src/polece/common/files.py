@@ -5,7 +5,10 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import shutil
+import signal
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,35 +18,77 @@ Columns = Mapping[str, Sequence[object]]
 Contents = dict[str, str | bytes]  # by file name or suffix
 Location = str | os.PathLike[str]
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+FORMULA = r"'*[=+\-@\t\r]"
+"""The start of text that a spreadsheet would run, or would show without its apostrophe."""
+_NUMBER = re.compile(r"[+-] ?[$£¥€]?\d*[\d.,]([\d., ]*\d)?([eE][+-]?\d+)? ?[%$£¥€]?")
 
 
-def write_all(contents: Mapping[Path, str | bytes]) -> None:
-    """Write every file beside its place first, and move them in only when all are written."""
+def write_all(contents: Mapping[Path, str | bytes], stale: Iterable[Path] = ()) -> None:
+    """Write every file or none, and then delete the `stale` ones.
+
+    Each file is written beside its place, and all are moved in at the end. A link is followed, an
+    existing file keeps its permissions, and a pipe or device is written through.
+    """
     staged: dict[Path, Path] = {}
+    encoded = {
+        path: text.encode() if isinstance(text, str) else text for path, text in contents.items()
+    }
     try:
-        for path, content in contents.items():
-            if path.is_dir():
-                raise InputError(f"cannot write {path}: it is a folder")
-            path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = path.with_name(f".{path.name}.partial")
-            staged[path].write_bytes(content.encode() if isinstance(content, str) else content)
-        for path, partial in staged.items():
-            partial.replace(path)
+        if folder := next(filter(Path.is_dir, contents), None):
+            raise InputError(f"cannot write {folder}: it is a folder")
+        for path in [path for path in contents if path.exists() and not path.is_file()]:
+            path.write_bytes(encoded.pop(path))
+        with _uninterrupted():
+            try:
+                for path, content in encoded.items():
+                    target = Path(os.path.realpath(path))
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    staged[target] = partial = target.with_name(f".{target.name}.partial")
+                    partial.touch()
+                    if target.exists():
+                        shutil.copymode(target, partial)
+                    partial.write_bytes(content)
+                for path, partial in staged.items():
+                    partial.replace(path)
+                for path in stale:
+                    path.unlink(missing_ok=True)
+            finally:
+                for partial in staged.values():
+                    partial.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and a request to terminate until the block is done."""
+    held: list[int] = []
+    before = {}
+    for number in signal.SIGINT, signal.SIGTERM:
+        with suppress(ValueError):  # only the main thread handles signals
+            if signal.getsignal(number) is not None:
+                before[number] = signal.signal(number, lambda number, _: held.append(number))
+    try:
+        yield
     finally:
-        for partial in staged.values():
-            partial.unlink(missing_ok=True)
+        for number, handler in before.items():
+            signal.signal(number, handler)
+        for each in held:
+            signal.raise_signal(each)
 
 
-def check_spared(targets: Iterable[Path], sources: Iterable[Location]) -> None:
-    """Refuse to write to a file that is also one of the inputs."""
-    existing = [target for target in targets if target.exists()]
-    for source in (Path(each).expanduser() for each in sources):
-        if source.exists() and any(target.samefile(source) for target in existing):
-            raise InputError(f"--out would overwrite the input {source}; name another folder")
+def is_among(path: Path, others: Iterable[Location]) -> bool:
+    """Say whether a path leads to one of these files, by whatever route."""
+    target, found = Path(os.path.realpath(path)), (Path(each).expanduser() for each in others)
+    return target.is_file() and any(each.exists() and target.samefile(each) for each in found)
+
+
+def check_spared(targets: Iterable[Path], sources: Sequence[Location]) -> None:
+    for target in targets:
+        if is_among(target, sources):
+            raise InputError(f"writing {target} would overwrite the input; name another place")
 
 
 def write(path: Location, content: str | bytes) -> None:
@@ -67,7 +112,7 @@ def read_text(path: Location) -> str:
 def read_json(path: Location) -> Any:
     text = read_text(path)
     try:
-        return json.loads(text)
+        return json.loads(text, parse_constant=str)  # NaN is then refused, as text
     except (ValueError, RecursionError) as error:
         raise InputError(f"cannot read {path}: {error}") from error
 
@@ -79,13 +124,20 @@ def json_text(record: object) -> str:
 def _cell(value: object) -> object:
     """Put an apostrophe before a label that a spreadsheet would run as a formula."""
     if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+        return f"'{value}" if re.match(FORMULA, value) and not _NUMBER.fullmatch(value) else value
     return None if value != value else value  # NaN becomes an empty field
 
 
-def csv_rows(rows: Iterable[Iterable[object]]) -> str:
+def unguarded(cell: str) -> str:
+    """Undo `_cell`."""
+    return cell[1:] if cell.startswith("'") and re.match(FORMULA, cell) else cell
+
+
+def csv_rows(rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
+        map(_cell, row) for row in rows
+    )
     return text.getvalue()
 
 
@@ -96,16 +148,13 @@ def csv_text(columns: Columns) -> str:
 def csv_columns(text: str, where: object) -> dict[str, list[str]]:
     """Return the columns of a CSV file that polece wrote, as text."""
 
-    def restored(cell: str) -> str:
-        return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
-
     header, *rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row] or [[]]
     for number, row in enumerate(rows, start=2):
         if len(row) != len(header):
             raise InputError(
                 f"line {number} of {where} has {len(row)} fields, and its header has {len(header)}"
             )
-    return {restored(name): [restored(row[at]) for row in rows] for at, name in enumerate(header)}
+    return {unguarded(name): [unguarded(row[at]) for row in rows] for at, name in enumerate(header)}
 
 
 def read_columns(path: Location) -> dict[str, list[str]]:

@@ -19,11 +19,10 @@ class Assigned:
     groups: Groups
 
     @property
-    def warning(self) -> str | None:
-        if not self.groups.causes:
-            return None
+    def warnings(self) -> list[str]:
         lost = counted(int(np.sum(self.groups.group.codes < 0)), "row")
-        return f"the rule gives no arm to {lost}: {listing(self.groups.causes)}"
+        causes = f"The rule gives no arm to {lost}: {listing(self.groups.causes)}."
+        return [causes] * bool(self.groups.causes) + list(self.groups.notes)
 
     def drawn(self, seed: int) -> list[str | None]:
         """Draw each row's arm, so that a group's counts are within one of their expectations."""
@@ -37,10 +36,13 @@ class Assigned:
         return [self.arms[each] if each >= 0 else None for each in arm.tolist()]
 
 
+def with_missing_codes(table: Table, selection: Selection[Any]) -> Table:
+    return replace(table, missing=(*table.missing, *(selection.missing or ())))
+
+
 def assigned(selection: Selection[Any], table: Table) -> Assigned:
     """Give each row its chances under PoLeCe's choice."""
-    table = replace(table, missing=(*table.missing, *(selection.missing or ())))
-    groups = selection.groups(table)
+    groups = selection.groups(with_missing_codes(table, selection))
     arms = list(dict.fromkeys(arm for chances in groups.chances for arm in chances))
     rows = [[chances.get(arm, 0) for arm in arms] for chances in groups.chances]
     return Assigned(arms, np.array([*rows, [nan] * len(arms)], float)[groups.group.codes], groups)

@@ -1,6 +1,6 @@
 """Warn of what the chosen policies rest on."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -33,11 +33,13 @@ def support_cautions(
     chosen: Mapping[str, Policy],
     critical: float | None = None,
     valid: Evidence | None = None,
+    parts: Callable[[Policy], Iterable[tuple[int, str]]] = lambda policy: (),
 ) -> Iterator[str]:
     """Warn of choices that rest on little data.
 
     `critical` is given where each policy has a margin of its own, and `valid` is the default
-    method's evidence beside plain estimates.
+    method's evidence beside plain estimates. `parts` counts the units behind each part of a
+    policy, such as a leaf, that has no estimate of its own.
     """
     if not evidence.support:
         return
@@ -51,10 +53,10 @@ def support_cautions(
         if rule not in chosen or not chosen[rule].risk:
             continue
         member = np.flatnonzero(chosen[rule].weights)
-        if tuple(member) in seen:
+        if (key := (*member, chosen[rule].rule)) in seen:
             continue
-        seen.add(tuple(member))
-        faults = [*_thin_support(evidence, evidence.support, member)]
+        seen.add(key)
+        faults = [*_thin_support(evidence, evidence.support, member, parts(chosen[rule]))]
         if critical is not None:
             faults += _dominated(evidence, evidence.support, member)
         if evidence.guarantee:
@@ -75,15 +77,18 @@ def support_cautions(
             yield f"{whose} choice {listed}. {advice}"
 
 
-def _thin_support(evidence: Evidence, support: Support, member: Ints) -> Iterator[str]:
+def _thin_support(
+    evidence: Evidence, support: Support, member: Ints, parts: Iterable[tuple[int, str]]
+) -> Iterator[str]:
     noun, used = "cluster" if support.clustered else "unit", member
     if evidence.gain and evidence.control is not None:  # a gain rests on control as well
         used = np.r_[
             used, used - used % len(evidence.options) + evidence.position(evidence.control)
         ]
     thinnest = int(used[support.clusters[used].argmin()])
-    if (count := int(support.clusters[thinnest])) < (VERY_FEW if evidence.guarantee else FEW):
-        yield f"rests on {counted(count, noun)} for {evidence.name(thinnest)}"
+    count, name = min([(int(support.clusters[thinnest]), evidence.name(thinnest)), *parts])
+    if count < (VERY_FEW if evidence.guarantee else FEW):
+        yield f"rests on {counted(count, noun)} for {name}"
 
 
 def _dominated(evidence: Evidence, support: Support, member: Ints) -> Iterator[str]:

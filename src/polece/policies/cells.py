@@ -11,10 +11,10 @@ import numpy as np
 from polece.common.defaults import MAX_POLICIES
 from polece.core.arrays import combine
 from polece.core.critical import Settings
-from polece.errors import counted
+from polece.errors import InputError, counted, listing
 from polece.policies.menus import Menu
 from polece.policies.protocol import Problem, Search
-from polece.policies.selection import EVERYONE, Groups, SavedChoice, Selection, Wording
+from polece.policies.selection import Groups, SavedChoice, Selection, Wording
 from polece.policies.unlisted import rule_count, unlisted_search
 from polece.reading.labels import Labels
 
@@ -61,21 +61,45 @@ def _columns(selection: Selection[Any], keys: Sequence[str]) -> list[str]:
     return [name for name in found[0] if all(name in each for each in found)]
 
 
+def cell_labels(selection: Selection[Any], keys: Sequence[str]) -> dict[str, list[str]]:
+    """Split the keys of the cells into each column's label in every cell."""
+    names = _columns(selection, keys)
+    pattern = re.compile(", ".join(f"{re.escape(name)}=(.*?)" for name in names))
+    found = [pattern.fullmatch(key) for key in keys]
+    if names and None in found:
+        raise InputError(
+            f"the rule's cell {keys[found.index(None)]!r} does not name {listing(names)}"
+        )
+    return {name: [each[at + 1] for each in found if each] for at, name in enumerate(names)}
+
+
 def in_cells(
     selection: Selection[Any], chances: Mapping[str, Mapping[str, float]], table: "Table"
 ) -> Groups:
     """Put each new row into its cell, given each cell's chance of every arm."""
-    keys = list(chances)
-    columns = {name: table.labels(name) for name in _columns(selection, keys)}
-    found = combine([column.codes + 1 for column in columns.values()], len(table))
-    _, examples, counts = np.unique(found, return_index=True, return_counts=True)
-    places, unknown = [], Counter[str]()
-    for row, count in zip(examples, counts.tolist(), strict=True):
-        gaps = [name for name, column in columns.items() if column.codes[row] < 0]
-        parts = (f"{name}={column.names[column.codes[row]]}" for name, column in columns.items())
-        key = "" if gaps else ", ".join(parts) or EVERYONE
-        places.append(keys.index(key) if key in chances else -1)
-        if key not in chances:
-            unknown[f"no {gaps[0]}" if gaps else f"the unseen cell {key}"] += count
-    causes = [f"{counted(count, 'row')} with {cause}" for cause, count in unknown.items()]
-    return Groups(Labels(np.array(places)[found], tuple(keys)), list(chances.values()), causes)
+    from polece.reading.matching import labels_like
+
+    keys, unknown = list(chances), Counter[str]()
+    possible = np.ones(len(table), dtype=bool)
+    # The trial's cells come first, so that they and the new rows are numbered together.
+    codes = []
+    for name, labels in cell_labels(selection, keys).items():
+        known = list(dict.fromkeys(labels))
+        column = labels_like(table, name, selection.column(name), known)
+        for cause, rows in {**column.unknown, f"no {name}": column.gaps}.items():
+            unknown[cause] += int(np.sum(rows & possible))
+            possible &= ~rows
+        codes.append(
+            np.r_[list(map(known.index, labels)), np.nan_to_num(column.values)].astype(np.intp)
+        )
+    combined = combine(codes, len(keys) + len(table))
+    places = np.full(combined.max() + 1, -1)
+    places[combined[: len(keys)]] = np.arange(len(keys))
+    found = places[combined[len(keys) :]]
+    unknown["a combination of values that the trial did not have"] = int(
+        np.sum(possible & (found < 0))
+    )
+    causes = [f"{counted(count, 'row')} with {cause}" for cause, count in (+unknown).items()]
+    return Groups(
+        Labels(np.where(possible, found, -1), tuple(keys)), list(chances.values()), causes
+    )

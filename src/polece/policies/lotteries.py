@@ -16,7 +16,7 @@ from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
 from polece.core.policies import Policy
-from polece.errors import InputError
+from polece.errors import InputError, listing
 from polece.policies.cells import in_cells
 from polece.policies.protocol import Problem, Search
 from polece.policies.selection import EVERYONE, Assignment, Groups, SavedChoice, Selection, Wording
@@ -48,8 +48,26 @@ class LotterySelection(
             if any(each and each[cell][arm] for each in policies)
         ]
 
+    def __post_init__(self) -> None:
+        for cell, chances in self.rules.polece.policy.items():
+            if min(chances.values(), default=0) < 0 or abs(sum(chances.values()) - 1) > 1e-4:
+                raise InputError(
+                    f"the chances in rules.polece.policy for {cell!r} must be 0 or more and add up "
+                    f"to 1, but they are {listing(f'{each:.4g}' for each in chances.values())}"
+                )
+
     def groups(self, table: "Table") -> Groups:
-        return replace(in_cells(self, self.rules.polece.policy, table), lottery=True)
+        groups, notes = in_cells(self, self.rules.polece.policy, table), []
+        sizes = np.bincount(groups.group.codes + 1, minlength=len(groups.chances) + 1)[1:]
+        for arm, most in self.capacity.items():
+            expected = sizes @ [chances.get(arm, 0) for chances in groups.chances]
+            if expected > most * len(table) + 0.5:
+                notes.append(
+                    f"About {expected:,.0f} of these {len(table):,} rows would get {arm!r}, which "
+                    f"passes its capacity of {100 * most:.4g}%, because their mix of cells differs "
+                    "from the trial's. Choose again with a lower --capacity."
+                )
+        return replace(groups, notes=notes, lottery=True)
 
 
 @dataclass(frozen=True)

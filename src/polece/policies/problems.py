@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from polece.common.declare import picked
+from polece.core.arrays import Bools
 from polece.errors import InputError, PoleceError
 from polece.estimation.estimate import by_arm, estimate_trial
 from polece.estimation.sample.arrays import Sample
 from polece.estimation.tables.programs import Programs, program_evidence
+from polece.estimation.untried import untried_groups, untried_in_words, with_own_propensities
 from polece.options.tables import AllocateOptions, BudgetGoal, MenuGoal, SelectOptions
 from polece.options.trial import Analysis, TreeShape
 from polece.policies.allocations import Allocations
@@ -15,8 +19,9 @@ from polece.policies.cells import CellRules
 from polece.policies.lotteries import Lotteries
 from polece.policies.menus import Menu
 from polece.policies.protocol import PolicyClass, Problem
-from polece.policies.trees.features import binned, scored_rows
+from polece.policies.trees.features import binned, check_band_size, scored_rows
 from polece.policies.trees.search import Trees
+from polece.reading.labels import find_label
 from polece.reading.table import Table
 
 
@@ -53,15 +58,46 @@ def trial_problem(sample: Sample, options: Analysis) -> Problem:
 
 def pose_trial(sample: Sample, options: Analysis) -> Problem:
     """Estimate a trial by one method, and state its policy class."""
+    if untried := untried_groups(sample, sample.covariates, in_pairs=False):
+        warning = (
+            f"{untried_in_words(sample, untried)} For those people the estimate rests on the "
+            "outcome model alone, and the bound may not hold. Leave them out with --where, or "
+            "give that column to --tree or --by."
+        )
+        sample = replace(sample, warnings=(*sample.warnings, warning))
     if sample.features:
-        if options.capacity:
-            raise InputError("a capacity cannot be combined with a tree; use --by, or a --cost")
-        bins = binned(sample, options)  # first, since it may refuse a search that is too large
-        estimated = estimate_trial(sample, options)
-        return Problem(estimated.evidence, Trees(scored_rows(sample, estimated, bins, options)))
+        return _pose_tree(sample, options)
     if vars(picked(TreeShape, vars(options))) != vars(TreeShape()):
         raise InputError("depth, bins and min_leaf shape a tree; name its columns with --tree")
     policies: PolicyClass = CellRules() if sample.cells else Menu()
     if options.capacity:
         policies = Lotteries(tuple(by_arm(options.capacity, sample.arms, "capacity", 1).tolist()))
     return Problem(estimate_trial(sample, options).evidence, policies)
+
+
+def _pose_tree(sample: Sample, options: Analysis) -> Problem:
+    if options.capacity:
+        raise InputError("a capacity cannot be combined with a tree; use --by, or a --cost")
+    bins = binned(sample, options)  # first, since it may refuse a search that is too large
+    check_band_size(bins, options, len(sample.arms))
+    sample, barred = without_untried(sample, options)
+    estimated = estimate_trial(sample, options)
+    return Problem(estimated.evidence, Trees(scored_rows(sample, estimated, bins, options, barred)))
+
+
+def without_untried(sample: Sample, options: Analysis) -> tuple[Sample, Bools | None]:
+    """Mark, for each row, the arms that a rule may not give because the trial never tried them."""
+    if not (untried := untried_groups(sample, sample.features, in_pairs=True)):
+        return sample, None
+    barred = np.zeros((len(sample.trial), len(sample.arms)), dtype=bool)
+    for group in untried:
+        barred[group.rows, group.arm] = True
+    consequence = "No tree gives an arm to people among whom it was never tried."
+    if options.gain and options.control is not None:
+        control = find_label(options.control, sample.arms, "arm", "the trial")
+        if (unmatched := barred[:, control].copy()).any():
+            barred[unmatched], barred[:, control] = True, False
+            consequence += " Where control was never tried no gain can be known, so they keep it."
+    warnings = *sample.warnings, f"{untried_in_words(sample, untried)} {consequence}"
+    by_shares = options.propensity == "shares"
+    return replace(with_own_propensities(sample, untried, by_shares), warnings=warnings), barred

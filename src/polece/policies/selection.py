@@ -9,9 +9,10 @@ from msgspec import UNSET, UnsetType
 from polece.common.records import Record, about
 from polece.policies.tables import PolicyTable
 from polece.reading.labels import Labels
-from polece.reading.record import ColumnRecord, Reading
+from polece.reading.record import ColumnRecord, ColumnType, Reading
 
 if TYPE_CHECKING:  # so that a stage which reads no table starts without pandas
+    from polece.reading.matching import Matched
     from polece.reading.table import Table
 
 FORMAT = 1
@@ -65,6 +66,7 @@ class Groups:
     group: Labels  # -1 where the rule does not say
     chances: Sequence[Mapping[str, float]]
     causes: Sequence[str] = ()  # why some rows have no group
+    notes: Sequence[str] = ()  # other warnings about the rows
     lottery: bool = False
 
 
@@ -145,9 +147,17 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
         }
         return named | (self.benchmarks or {})
 
+    def column(self, name: str, otherwise: ColumnType = "categories") -> ColumnRecord:
+        """Return how the trial's column was read. The first release did not store that."""
+        return self.columns.get(name) or ColumnRecord(type=otherwise)
+
     def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
         """Return the rows of a table that show the choices with these printed names."""
         raise NotImplementedError
+
+    def matched(self, table: "Table") -> dict[str, "Matched"]:
+        """Read the columns that the rule uses from new rows, as the trial's were read."""
+        return {}
 
     def groups(self, table: "Table") -> Groups:
         """Apply PoLeCe's choice to new rows."""

@@ -1,6 +1,6 @@
 """Estimate a chosen rule's value in a fresh trial, where there is no search to allow for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,23 +13,27 @@ from polece.estimation.estimate import estimate_trial
 from polece.estimation.evidence import Evidence
 from polece.estimation.sample.arrays import read_sample
 from polece.options.trial import TrialOptions
-from polece.policies.assigning import assigned
+from polece.policies.assigning import assigned, with_missing_codes
 from polece.policies.decision import Choice
 from polece.policies.selection import Groups, Selection
+from polece.reading.filters import filtered, tests_of
 from polece.reading.labels import Labels, clean
+from polece.reading.matching import labels_like, numbers_like
 from polece.reading.table import Table
 
 _GROUP = "group of the rule"
 
 
 def validated(
-    selection: Selection[Any], options: TrialOptions, table: Table
+    selection: Selection[Any], options: TrialOptions, arms: Sequence[str], table: Table
 ) -> tuple[Choice, list[str]]:
     """Return PoLeCe's choice as the fresh rows estimate it, and any warnings.
 
     The rule's groups become the cells of the fresh trial.
     """
+    table = filtered(with_missing_codes(table, selection), tests_of(options.where))
     found = assigned(selection, table)
+    table, options = _in_trial_terms(table, selection, options, arms)
     try:
         evidence, weights = _estimated(found.groups, selection.cost, options, table)
     except InputError:  # a small group lacks an arm
@@ -47,7 +51,28 @@ def validated(
         bound=value - evidence.sign * critical * risk,
         design_std_error=evidence.estimates.risk(weights),
     )
-    return choice, [*filter(None, [found.warning]), *evidence.warnings]
+    return choice, [*found.warnings, *evidence.warnings]
+
+
+def _in_trial_terms(
+    table: Table, selection: Selection[Any], options: TrialOptions, arms: Sequence[str]
+) -> tuple[Table, TrialOptions]:
+    """Read the outcome, the arm and the tree's columns as the trial's were read."""
+    matched, columns = selection.matched(table), dict[str, Any]()
+    for name in options.names("tree"):
+        if name in matched and selection.column(name).type != "categories":
+            columns[name] = matched[name].values
+    for name in options.names("outcome") if options.success is None else ():
+        outcome = numbers_like(table, name, selection.column(name, "number"))
+        if causes := [cause for cause, rows in outcome.unknown.items() if rows.any()]:
+            raise InputError(f"the fresh rows have {causes[0]}; write the outcome as the trial did")
+        columns[name] = outcome.values
+    if len(names := options.names("arm")) == 1:
+        places = labels_like(table, names[0], selection.column(names[0]), arms).values
+        own = np.array(table.labels(names[0]).categorical(), dtype=object)
+        known = np.array(arms, dtype=object)[np.nan_to_num(places).astype(int)]
+        columns[names[0]] = np.where(np.isnan(places), own, known)
+    return table.with_columns(columns), replace(options, where=None)
 
 
 def _by_group(options: TrialOptions) -> TrialOptions:

@@ -1,21 +1,23 @@
 """Decide how a column is taken, whatever the format of its file."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from msgspec import structs
 
 from polece.core.arrays import Bools, Floats, Ints
 from polece.errors import InputError, listing
 from polece.reading import dates, suspects
 from polece.reading.labels import Labels, find_label, fold, label_of
-from polece.reading.numbers import parse
+from polece.reading.numbers import SHARE, parse
 from polece.reading.record import ColumnRecord, ColumnType, Reading
 from polece.reading.table import ReadNumbers, Table
 
-_YES = {"yes", "y", "true", "t", "ja", "oui", "sí", "si", "sì", "sim"}
-_NO = {"no", "n", "false", "f", "nein", "non", "não", "nao", "nee", "nej"}
+YES = {"yes", "y", "true", "t", "ja", "oui", "sí", "si", "sì", "sim"}
+NO = {"no", "n", "false", "f", "nein", "non", "não", "nao", "nee", "nej"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class Column:
     entries: Floats | Labels
     detail: str = ""  # a number's unit, or the label that counts as 1
     warnings: tuple[str, ...] = ()
+    date_order: str = ""
 
     @property
     def gaps(self) -> Bools:
@@ -54,7 +57,11 @@ class Column:
             return ColumnRecord(type=self.kind, unit=self.detail)
         show: Callable[[float], float | str] = dates.day_in_words if self.kind == "date" else float
         return ColumnRecord(
-            type=self.kind, min=show(values.min()), max=show(values.max()), unit=self.detail
+            type=self.kind,
+            min=show(values.min()),
+            max=show(values.max()),
+            unit=self.detail,
+            date_order=self.date_order,
         )
 
 
@@ -158,7 +165,7 @@ def as_identifiers(table: Table, name: str) -> Column:
 
 def _number(table: Table, name: str, found: ReadNumbers, coded: bool = True) -> Column:
     if found.unit == "date":
-        return Column(name, "date", found.values)
+        return Column(name, "date", found.values, date_order=found.date_order)
     codes = suspects.code_warnings(name, found.values, table.named_values(name)) if coded else ()
     return Column(name, "number", found.values, found.unit, tuple(codes))
 
@@ -170,22 +177,22 @@ def _yes_no(table: Table, name: str, found: ReadNumbers) -> Column | None:
         return None
     labels = table.labels(name, None)
     words = {fold(label) for label in labels.names if parse(label, ".") in (None, 0, 1)}
-    if not words & (_YES | _NO) or not words <= _YES | _NO:
+    if not words & (YES | NO) or not words <= YES | NO:
         return None
     ones = [
-        1.0 if fold(each) in _YES else 0.0 if fold(each) in _NO else np.nan for each in labels.names
+        1.0 if fold(each) in YES else 0.0 if fold(each) in NO else np.nan for each in labels.names
     ]
     answers = np.array([*ones, np.nan])[labels.codes]
     if np.any(np.abs(answers - values) > 0):
         return None
-    one = next((label for label in labels.names if fold(label) in _YES), "Yes")
+    one = next((label for label in labels.names if fold(label) in YES), "Yes")
     return Column(name, "yes/no", answers, one)
 
 
 def _backwards(table: Table, name: str, values: Floats) -> list[str]:
     """Warn if No is coded above Yes, or may be."""
     named = table.named_values(name)
-    yes, no = ([code for code, text in named.items() if fold(text) in side] for side in (_YES, _NO))
+    yes, no = ([code for code, text in named.items() if fold(text) in side] for side in (YES, NO))
     if yes and no and no[0] > yes[0] and (values == no[0]).any():
         return [
             f"In column {name!r}, {yes[0]:g} is {named[yes[0]]} and {no[0]:g} is {named[no[0]]}, "
@@ -230,4 +237,20 @@ def reading_of(columns: dict[str, ColumnRecord], whole: Table, passed: int, used
         rows_dropped=passed - used,
         rows_filtered=len(whole) - passed,
         ignored_lines=[line[:200] for line in whole.ignored],
+    )
+
+
+def with_coding(record: ColumnRecord, table: Table, name: str) -> ColumnRecord:
+    """Add the file's own labels and missing codes, so that new rows can be read alike."""
+    ranges = table.declared_missing.get(str(table.column(name).name), [])
+    limit = sys.float_info.max  # SPSS allows a range without an end, and JSON has no infinity
+    ends = [
+        [end if isinstance(end, str) else min(max(end, -limit), limit) for end in each]
+        for each in ranges
+    ]
+    return structs.replace(
+        record,
+        unit=record.unit or SHARE * (record.type == "categories" and table.has_percent_cells(name)),
+        labels={label_of(code): text for code, text in table.named_values(name).items()},
+        missing=[(low, high) for low, high in ends],
     )

@@ -27,19 +27,27 @@ def days(moments: Any) -> Floats:
     return np.asarray((naive.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "D"))
 
 
-def readings(texts: Sequence[str]) -> list[Floats]:
-    """Return each way to read most texts as dates: two if day and month can be swapped."""
+def readings(texts: Sequence[str]) -> list[tuple[Floats, str]]:
+    """Return each way to read most texts as dates: two if day and month can be swapped.
+
+    With each comes the order that it takes, if the order makes a difference.
+    """
     shaped = [text for text in texts[:50] if _SHAPE.match(text)]
     if 2 * len(shaped) <= len(texts[:50]):
         return []
-    found: list[Floats] = []
+    found: list[tuple[Floats, str]] = []
     for form in _FORMATS:
         if pd.notna(pd.to_datetime(shaped[:3], format=form, errors="coerce", utc=True)).any():
             read = days(pd.to_datetime(list(texts), format=form, errors="coerce", utc=True))
-            if not any(np.array_equal(read, other, equal_nan=True) for other in found):
-                found.append(read)
-    most = max((int(np.isfinite(each).sum()) for each in found), default=0)
-    return [each for each in found if np.isfinite(each).sum() == most > len(texts) / 2]
+            order = {"%d": "day first", "%m": "month first"}.get(form[:2], "") * ("%m" in form)
+            same = [np.array_equal(read, other, equal_nan=True) for other, _ in found]
+            if not any(same):
+                found.append((read, order))
+            elif found[same.index(True)][1] != order:
+                found[same.index(True)] = read, ""
+    counts = [int(np.isfinite(read).sum()) for read, _ in found]
+    pairs = zip(found, counts, strict=True)
+    return [each for each, count in pairs if count == max(counts) > len(texts) / 2]
 
 
 def day_in_words(day: float) -> str:

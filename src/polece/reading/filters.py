@@ -10,7 +10,7 @@ from polece.core.arrays import Bools
 from polece.errors import InputError
 from polece.reading import dates
 from polece.reading.labels import EXACT, fold, label_of
-from polece.reading.numbers import parse
+from polece.reading.numbers import SHARE, parse
 from polece.reading.row_tests import COMPARISONS, RowTest
 from polece.reading.table import Table
 
@@ -49,8 +49,14 @@ def tests_of(where: Any) -> list[RowTest]:
 def _number(value: object) -> float | None:
     if (found := parse(text := label_of(value), ".")) is None:
         ways = dates.readings([text])
-        return float(ways[0][0]) if len(ways) == 1 else None
+        return float(ways[0][0][0]) if len(ways) == 1 else None
     return found
+
+
+def _in_unit(table: Table, column: str, number: float, written: object) -> float:
+    """Turn a limit such as 5% into the 0.05 that a workbook's percent cells hold."""
+    shares = str(written).endswith("%") and table.read_numbers(column).unit == SHARE
+    return round(number / 100, 12) if shares else number
 
 
 def _equal(table: Table, column: str, value: object) -> tuple[Bools, Bools]:
@@ -61,7 +67,7 @@ def _equal(table: Table, column: str, value: object) -> tuple[Bools, Bools]:
     passed = np.array([*same, False])[labels.codes]
     if (number := _number(wanted)) is not None and abs(number) < EXACT:
         if not passed.any():
-            passed = table.read_numbers(column).values == number
+            passed = table.read_numbers(column).values == _in_unit(table, column, number, value)
         elif number % 1 == 0:  # 1.0 is 1, though 1.10 need not be 1.1
             written = [bool(re.fullmatch(rf"{int(number)}(\.0+)?", each)) for each in labels.names]
             passed |= np.array([*written, False])[labels.codes]
@@ -82,7 +88,7 @@ def holds(table: Table, test: RowTest) -> Bools:
         elif (limit := _number(given)) is None:
             raise InputError(f"in the test {test}, {given!r} is not a number")
         else:
-            passed &= _ORDER[key](table.numbers(column), limit)
+            passed &= _ORDER[key](table.numbers(column), _in_unit(table, column, limit, given))
     return passed
 
 

@@ -39,22 +39,6 @@ def fold(name: object) -> str:
     return label_of(name).casefold()
 
 
-def columns_to_keep(
-    header: Sequence[str], wanted: Sequence[str], everything: bool = False
-) -> list[int]:
-    """Return the positions of the wanted columns and of any row names.
-
-    If a wanted name is absent, all are kept, so that the error can suggest one.
-    """
-    names, found = set(map(fold, wanted)), list(map(fold, header))
-    everything = everything or not names or not names <= set(found)
-    return [
-        at
-        for at, name in enumerate(found)
-        if everything or name in names or (at == 0 and name in UNNAMED)
-    ]
-
-
 def _levels(label: str) -> list[str]:
     return [fold(part.rpartition("=")[2]) for part in label.split(",")]
 

@@ -13,6 +13,14 @@ _CURRENCY = rf"[A-Z]{{0,2}}\$|[£¥\u20a0-\u20c0]|{_CODES}|SEK|NOK|DKK|PLN|K[Ss]
 _UNIT = re.compile(rf"([+-]?)({_CURRENCY}) ?(.+)|(.+?) ?(%|{_CURRENCY})")
 
 
+SHARE = "fraction shown as %"
+"""The unit of a workbook's percent cells, in which 5% is stored as 0.05."""
+
+
+class ShownAsPercent(float):
+    """The number in a workbook's percent cell."""
+
+
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     decimal, group = re.escape(decimal), f"[{group} ]"
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"

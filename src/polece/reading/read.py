@@ -8,6 +8,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,8 +20,11 @@ from polece.common.frames import Array, ArrowFrame
 from polece.common.progress import progress
 from polece.errors import InputError, PoleceError, SizeError
 from polece.reading.dialect import Dialect
-from polece.reading.formats import encodings, packages
-from polece.reading.formats.arrow import read_arrow, table_of
+from polece.reading.formats import encodings
+from polece.reading.formats.arrow import read_feather, read_parquet, table_of
+from polece.reading.formats.r_data import read_r
+from polece.reading.formats.request import Request
+from polece.reading.formats.statistics import read_spss_or_sas, read_stata
 from polece.reading.formats.text import read_delimited
 from polece.reading.formats.workbooks import read_workbook
 from polece.reading.table import Table
@@ -41,7 +45,17 @@ _SIGNATURES = {
     "R": (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"),
 }
 _SUFFIXES = {".dta": "Stata", ".dta.gz": "Stata", ".por": "SPSS portable"}  # without a signature
-_READSTAT = {"SPSS": "sav", "SPSS portable": "por", "SAS": "sas7bdat", "SAS transport": "xport"}
+_READERS: dict[str, Callable[[IO[bytes], Request], Table]] = {
+    "Excel": read_workbook,
+    "Parquet": read_parquet,
+    "Feather": read_feather,
+    "Stata": read_stata,
+    "SPSS": partial(read_spss_or_sas, "sav"),
+    "SPSS portable": partial(read_spss_or_sas, "por"),
+    "SAS": partial(read_spss_or_sas, "sas7bdat"),
+    "SAS transport": partial(read_spss_or_sas, "xport"),
+    "R": read_r,
+}
 
 Data = pd.DataFrame | ArrowFrame | Mapping[str, Sequence[object] | Array] | str | os.PathLike[str]
 
@@ -85,6 +99,8 @@ def parse_table(
     dialect, kind = dialect or Dialect(), "a compressed file"
     encodings.check_encoding(dialect.encoding)
     stream = io.BytesIO(source) if isinstance(source, bytes) else source
+    request = Request(name, stream.seek(0, io.SEEK_END), wanted, everything, dialect)
+    stream.seek(0)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about cell styles and the like
@@ -97,7 +113,7 @@ def parse_table(
             kind = next(iter(kinds), "text")
             if packer and kinds:
                 stream = _unpacked(stream, name)
-            table = _read(kind, stream, name, wanted, dialect, everything)
+            table = _read(kind, stream, request)
     except (PoleceError, MemoryError):
         raise
     except Exception as error:  # each library has its own errors for a damaged file
@@ -125,31 +141,16 @@ def _unpacked(stream: IO[bytes], name: str) -> IO[bytes]:
     return whole
 
 
-def _read(
-    kind: str,
-    stream: IO[bytes],
-    name: str,
-    wanted: Sequence[str],
-    dialect: Dialect,
-    everything: bool,
-) -> Table:
-    if kind == "Excel":
-        return read_workbook(stream.read(), name, wanted, dialect.sheet)
-    if kind in ("Parquet", "Feather"):
-        return read_arrow(stream, name, wanted, everything)
-    if kind == "Stata":
-        return packages.read_stata(stream, name, wanted, everything, dialect.encoding)
-    if kind == "R":
-        return packages.read_r(stream.read(), name, wanted, dialect.encoding)
-    if kind in _READSTAT:
-        return packages.read_spss_or_sas(stream.read(), name, _READSTAT[kind], dialect.encoding)
-    stated = dialect.encoding or encodings.marked_encoding(_head(stream))
+def _read(kind: str, stream: IO[bytes], request: Request) -> Table:
+    if kind in _READERS:
+        return _READERS[kind](stream, request)
+    stated = request.dialect.encoding or encodings.marked_encoding(_head(stream))
     for codec in [stated] if stated else ["utf-8", "cp1252"]:
-        chunks = encodings.chunks(stream, name, codec, guessed=not stated and codec == "cp1252")
+        chunks = encodings.chunks(stream, request, codec, guessed=not stated and codec == "cp1252")
         try:
-            return read_delimited(
-                progress(chunks, f"Reading {name}", "MB"), name, wanted, everything
-            )
+            return read_delimited(progress(chunks, f"Reading {request.name}", "MB"), request)
         except UnicodeError:
             continue
-    raise InputError(f"{name} is not {stated or 'UTF-8 or cp1252'} text; name it with --encoding")
+    raise InputError(
+        f"{request.name} is not {stated or 'UTF-8 or cp1252'} text; give its --encoding"
+    )

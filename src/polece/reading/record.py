@@ -7,6 +7,9 @@ from polece.common.records import Record, about
 ColumnType = Literal["number", "date", "yes/no", "categories"]
 
 
+MissingRange = tuple[float | str, float | str]
+
+
 class ColumnRecord(Record, frozen=True, kw_only=True):
     """How one column was read."""
 
@@ -16,6 +19,11 @@ class ColumnRecord(Record, frozen=True, kw_only=True):
     min: Annotated[float | str | None, about("The lowest number, or the first date.")] = None
     max: Annotated[float | str | None, about("The highest number, or the last date.")] = None
     unit: Annotated[str, about("The currency or percent sign of the numbers.")] = ""
+    date_order: Annotated[str, about("Whether dates came `day first` or `month first`.")] = ""
+    labels: Annotated[dict[str, str], about("The label that the file gives each code.")] = {}
+    missing: Annotated[
+        list[MissingRange], about("The ends of each range that the file declares missing.")
+    ] = []
     filled: Annotated[int, about("The number of gaps that were filled.")] = 0
     absorbed: Annotated[bool, about("Whether its categories were crossed with the strata.")] = False
 

@@ -13,6 +13,8 @@ from polece.core.arrays import Floats, Ints
 from polece.errors import InputError, not_found
 from polece.reading import casts, dates, numbers
 from polece.reading.labels import Labels, clean, fold, label_of, natural
+from polece.reading.numbers import SHARE, ShownAsPercent
+from polece.reading.record import MissingRange
 
 _SAMPLE = 500  # rows that are examined for the decimal mark before a whole column is
 
@@ -22,6 +24,8 @@ class ReadNumbers:
     values: Floats  # NaN where missing or unread
     unit: str = ""  # a currency, %, or "date"
     unread: str | None = None  # the first entry that is not a number
+    date_order: str = ""
+    order_assumed: bool = False  # the dates left doubt, which the table's `date_order` settled
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,10 @@ class Table:
     usual_marks: str = "."  # the decimal marks that the format and the other columns allow
     missing: tuple[str, ...] = ()  # the user's codes, each CODE or COLUMN=CODE
     ignored: tuple[str, ...] = ()  # lines taken for extra headers or for notes
+    date_order: str = ""  # for dates whose day and month could be swapped
+    declared_missing: Mapping[str, list[MissingRange]] = field(default_factory=dict)  # blanked
+    units: Mapping[str, str] = field(default_factory=dict)  # those that the file states
+    unreadable: Mapping[str, str] = field(default_factory=dict)  # what each such column holds
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -57,6 +65,11 @@ class Table:
             found = [at for at, column in enumerate(self.frame) if key(column) == key(name)]
             if len(found) > 1:
                 raise InputError(f"{self.name} has {len(found)} columns named {name!r}")
+            if found and (holds := self.unreadable.get(str(self.frame.columns[found[0]]))):
+                raise InputError(
+                    f"column {name!r} of {self.name} holds {holds}; polece needs a plain number, "
+                    "date or label in each row"
+                )
             if found:
                 return self.frame.iloc[:, found[0]]
         raise not_found("column", name, self.frame.columns, self.name)
@@ -64,6 +77,12 @@ class Table:
     def named_values(self, name: str) -> Mapping[float, str]:
         """Return the labels that the file gives to the column's values."""
         return self.value_labels.get(str(self.column(name).name), {})
+
+    def has_percent_cells(self, name: str) -> bool:
+        column = self.column(name)
+        return column.dtype == object and any(
+            isinstance(each, ShownAsPercent) for each in column.iloc[:_SAMPLE]
+        )
 
     def missing_codes(self, name: str) -> tuple[set[str], list[float]]:
         """Return the user's missing codes for a column, as text and as numbers."""
@@ -129,7 +148,8 @@ class Table:
         """Read as numbers those entries of a column that are numbers or dates."""
         column, (words, codes) = self.column(name), self.missing_codes(name)
         if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
-            found = ReadNumbers(column.to_numpy(dtype=float, na_value=np.nan))
+            unit = self.units.get(str(column.name), "")
+            found = ReadNumbers(column.to_numpy(dtype=float, na_value=np.nan), unit)
             codes += [float(np.float32(code)) for code in codes if column.dtype == np.float32]
         elif pd.api.types.is_datetime64_any_dtype(column):
             found = ReadNumbers(dates.days(column), "date")
@@ -178,16 +198,27 @@ class Table:
         found = np.array([*parsed, None], dtype=float)
         unread = [at for at, number in enumerate(parsed) if number is None]
         if unread and np.isnan(found).all():
-            if len(ways := dates.readings([texts[at] for at in unread])) == 1:
-                found[unread] = ways[0]
+            ways = dates.readings([texts[at] for at in unread])
+            taken = [way for way in ways if len(ways) == 1 or way[1] == self.date_order]
+            order = ""
+            if len(taken) == 1:
+                found[unread], order = taken[0]
                 unread = [at for at in unread if np.isnan(found[at])]
+            first = texts[unread[0]] if unread else None
             return ReadNumbers(
-                found[codes], "date" * bool(ways), texts[unread[0]] if unread else None
+                found[codes], "date" * bool(ways), first, order, len(ways) > len(taken)
             )
         written = [text for at, text in texts.items() if abs(found[at]) > 0]
-        return ReadNumbers(
-            found[codes], self._unit(name, written), texts[unread[0]] if unread else None
-        )
+        cells = [at for at in range(len(values)) if at not in texts and abs(found[at]) > 0]
+        shown = [at for at in cells if isinstance(values[at], ShownAsPercent)]
+        unit = self._unit(name, written)
+        if unit == "%" or (shown and unit):  # text and cells must then both be percentages
+            bare = [str(found[at]) for at in set(cells) - set(shown)]
+            self._unit(name, [*written, *bare, *(f"{100 * found[at]:g}%" for at in shown[:1])])
+            found[shown] = np.round(100 * found[shown], 10)
+        elif shown and not written and shown == cells:
+            unit = SHARE
+        return ReadNumbers(found[codes], unit, texts[unread[0]] if unread else None)
 
     def _unit(self, name: str, texts: list[str]) -> str:
         examples = {numbers.split_unit(text)[1]: text for text in texts}
@@ -225,6 +256,10 @@ def _distinct(column: "pd.Series[Any]", sort: bool = False) -> tuple[Ints, list[
         codes, values = pd.factorize(column, sort=sort)
     except (TypeError, NotImplementedError) as error:
         raise InputError(f"column {column.name!r} must hold single values") from error
+    if column.dtype == object and (odd := {*map(type, values)} & {bytes, complex}):
+        raise InputError(
+            f"column {column.name!r} holds {odd.pop().__name__} values; make it text or numbers"
+        )
     return codes, list(values.to_numpy()) if column.dtype == np.float32 else values.tolist()
 
 

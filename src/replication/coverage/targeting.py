@@ -131,8 +131,9 @@ def _chosen(
         result = trial(data, draws=draws, **options)
         return result._selection(), result.polece.bound
     # Take the best estimate in one half, and bound it in the other.
-    first = trial(data[: ROWS // 2], draws=100, **options)._selection()
+    result = trial(data[: ROWS // 2], draws=100, **options)
+    first, arms = result._selection(), result._decision.evidence.options
     selection = structs.replace(first, rules=structs.replace(first.rules, polece=first.rules.ewm))
-    return selection, validated(selection, TrialOptions(**options), Table(data[ROWS // 2 :]))[
+    return selection, validated(selection, TrialOptions(**options), arms, Table(data[ROWS // 2 :]))[
         0
     ].bound

@@ -6,6 +6,7 @@ They index arrays in full, since a view in a hot loop costs more than its arithm
 """
 
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -30,11 +31,25 @@ def _numba() -> Any:
 numba = _numba()
 
 
-def _compiled(function: Any) -> Any:
+def compiled(function: Callable[..., None]) -> Callable[..., None]:
+    """Compile on first use, and keep the code for next time. A broken cache only costs time."""
+    fresh = numba.njit(function, nogil=True)
     try:
-        return numba.njit(function, nogil=True, cache=True)
-    except RuntimeError:  # nowhere to keep the compiled code
-        return numba.njit(function, nogil=True)
+        current = numba.njit(function, nogil=True, cache=True)
+    except (RuntimeError, OSError):  # there is nowhere to keep the code
+        current = fresh
+
+    def call(*arguments: Any) -> None:
+        nonlocal current
+        try:
+            current(*arguments)
+        except MemoryError:
+            raise
+        except Exception:  # a faulty cache fails in many ways, but always before the loops start
+            current = fresh
+            current(*arguments)
+
+    return call
 
 
 def _cumulative(first: Any, second: Any, values: Any, sums: Any) -> None:
@@ -98,7 +113,7 @@ def _raise_children(
                         seconds[j, half, level, at] = np.fmax(old, new)
 
 
-cumulative, raise_children = _compiled(_cumulative), _compiled(_raise_children)
+cumulative, raise_children = compiled(_cumulative), compiled(_raise_children)
 
 
 def best_children(

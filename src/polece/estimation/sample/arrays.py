@@ -33,6 +33,7 @@ class Sample:
     reading: Reading = field(default_factory=Reading)
     rows: Ints | None = None  # the row of the table behind each of the trial's
     features: tuple[Column, ...] = ()  # the columns that a tree may split on
+    covariates: tuple[Column, ...] = ()
     scores: Floats | None = None  # ready-made scores, of shape (rows, arms)
 
 
@@ -88,6 +89,11 @@ def read_sample(table: Table, roles: Roles) -> Sample:
         reading=structs.replace(read.reading, columns=records | absorbed),
         rows=rows,
         features=tuple(columns["tree"]),
+        covariates=tuple(
+            each
+            for each in columns["covariates"]
+            if each.name not in {*by, *roles.names("tree"), *design.absorbed}
+        ),
     )
     if not roles.scores:
         return sample

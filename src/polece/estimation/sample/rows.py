@@ -12,7 +12,7 @@ from polece.errors import InputError, counted, listing
 from polece.options.roles import NUMERIC_ROLES, ROLES, Roles
 from polece.options.types import as_names
 from polece.reading import columns as typed
-from polece.reading.columns import Column, reading_of
+from polece.reading.columns import Column, reading_of, with_coding
 from polece.reading.filters import filtered, tests_of
 from polece.reading.labels import Labels, fold, label_of
 from polece.reading.numbers import parse
@@ -86,6 +86,8 @@ def read_rows(whole: Table, roles: Roles) -> Rows:
         warnings += _attrition(arm, columns) if roles.arm else []
     warnings += _weights_as_counts(columns, used)
     records = {column.name: column.record(used) for column in every}
+    for name in roles.names("outcome", "arm", "by", "tree"):
+        records[name] = with_coding(records[name], table, name)
     for column in columns["covariates"] if roles.fill_covariates else ():
         if filled := int(column.gaps[used].sum()):
             records[column.name] = structs.replace(records[column.name], filled=filled)

@@ -18,6 +18,7 @@ from polece.reading.columns import Column, as_number, reading_of
 from polece.reading.dialect import Dialect
 from polece.reading.filters import filtered, tests_of
 from polece.reading.labels import UNNAMED, find_label, fold
+from polece.reading.numbers import SHARE
 from polece.reading.read import read_table
 from polece.reading.record import ColumnRecord
 from polece.reading.table import Table, as_codes
@@ -72,6 +73,12 @@ def read_programs(
     table = filtered(whole, tests_of(columns.where))
     labels = row_labels(table, columns.label or "")
     read = {name: as_number(table, name, coded=False) for name in columns.numeric_columns}
+    if {"%", SHARE} <= {
+        column.detail for column in read.values()
+    }:  # 5% is 5 in one, 0.05 in another
+        for name, column in read.items():
+            if column.detail == SHARE:
+                read[name] = replace(column, entries=np.round(100 * column.numbers, 10), detail="%")
     programs = declare_riskless(_programs(labels, read, columns, dialect), columns.riskless)
     records = {columns.label or "": ColumnRecord(type="categories", categories=len(programs.kept))}
     records |= {name: item.record(np.array(programs.kept, np.intp)) for name, item in read.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from math import ceil
+from math import ceil, isqrt
 from typing import TYPE_CHECKING, Annotated
 
 import msgspec
@@ -11,7 +11,7 @@ from msgspec import UNSET, UnsetType
 
 from polece.common import defaults
 from polece.common.records import Record, about
-from polece.core.arrays import Floats, Ints
+from polece.core.arrays import Bools, Floats, Ints
 from polece.errors import InputError, SizeError
 from polece.options.trial import TreeShape
 from polece.reading.labels import Labels
@@ -52,6 +52,10 @@ class ScoredRows(Record, frozen=True, kw_only=True):
     )
     codes: Annotated[Ints, about("For each ordering, each row's bin.")]
     features: Annotated[list[Ordering], about("What each ordering's bins mean.")]
+    received: Annotated[Ints | None, about("Each row's arm.")] = None
+    barred: Annotated[
+        Ints | None, about("1 for each row and arm, if the trial never tried it in that group.")
+    ] = None
     depth: Annotated[int, about("The greatest depth of a tree.", ge=0, le=3)]
     least: Annotated[int, about("The fewest rows allowed in a leaf.", ge=1)]
 
@@ -60,7 +64,7 @@ Bins = tuple[Ints, list[Ordering]]
 
 
 def scored_rows(
-    sample: "Sample", estimated: "Estimated", bins: Bins, shape: TreeShape
+    sample: "Sample", estimated: "Estimated", bins: Bins, shape: TreeShape, barred: Bools | None
 ) -> ScoredRows:
     trial, weights = sample.trial, sample.trial.weights
     first = trial.stratum if trial.finely_stratified else trial.cluster
@@ -73,6 +77,8 @@ def scored_rows(
         cluster_ids=cluster_ids,
         codes=bins[0],
         features=bins[1],
+        received=trial.arm if sample.scores is None else None,
+        barred=None if barred is None else barred.astype(np.intp),
         depth=int(shape.depth),
         least=max(ceil(shape.min_leaf * len(weights) - 1e-9), 1),
     )
@@ -86,14 +92,26 @@ def binned(sample: "Sample", shape: TreeShape) -> Bins:
     ]
     if not orderings:
         raise InputError("no column of the tree varies, so there is nothing to split on")
-    splits = sum(int(codes.max()) for codes, _ in orderings)
+    codes = np.array([codes for codes, _ in orderings])
+    if codes.max() > defaults.MAX_BINS:
+        raise SizeError(f"the limit on --bins is {defaults.MAX_BINS}, not {shape.bins}")
+    return codes, [meaning for _, meaning in orderings]
+
+
+def check_band_size(bins: Bins, shape: TreeShape, arms: int) -> None:
+    """Refuse a class of trees whose bootstrap would take too long, or too much memory."""
+    splits = bins[0].max(axis=1)
     most = defaults.MAX_DEEP_SPLITS if shape.depth == 3 else defaults.MAX_SPLITS
-    if splits > most or max(codes.max() for codes, _ in orderings) > defaults.MAX_BINS:
+    if splits.sum() > most:
         raise SizeError(
-            f"the tree's columns can be split in {splits:,} ways, and the limit at depth "
-            f"{shape.depth} is {most:,} ({defaults.MAX_BINS} for one); use fewer --bins or columns"
+            f"the tree's columns can be split in {splits.sum():,} ways, and the limit at depth "
+            f"{shape.depth} is {most:,}; use fewer --bins or columns"
         )
-    return np.array([codes for codes, _ in orderings]), [meaning for _, meaning in orderings]
+    if arms * (splits.max() + 1) ** 2 > defaults.MAX_HISTOGRAM:
+        raise SizeError(
+            f"a tree over {arms:,} arms can have {isqrt(defaults.MAX_HISTOGRAM // arms)} bins "
+            f"for a column, not {splits.max() + 1}; use fewer --bins"
+        )
 
 
 def _orderings(column: "Column", rows: Ints, bins: int) -> Iterator[tuple[Ints, Ordering]]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from math import inf
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -18,6 +19,7 @@ from polece.reading.labels import Labels
 from polece.reading.record import ColumnType
 
 if TYPE_CHECKING:
+    from polece.reading.matching import Matched
     from polece.reading.table import Table
 
 
@@ -48,6 +50,8 @@ class Node(Record, frozen=True, kw_only=True):
             test = self.known if self.type == "categories" else self.at_most is not UNSET
             needed = {"feature": self.feature is not None, "yes": self.yes, "no": self.no}
             needed |= {"known" if self.type == "categories" else "at_most": bool(test)}
+            if isinstance(self.category, str) and self.category not in (self.known or ()):
+                raise InputError(f"the field 'is' holds {self.category!r}, which 'known' lacks")
             if lacking := [name for name, found in needed.items() if not found]:
                 raise InputError(f"a node without an arm needs the field {lacking[0]!r}")
 
@@ -76,8 +80,33 @@ class TreeSelection(Selection[TreeChoice], frozen=True):
             for at, (words, leaf) in enumerate(leaves(choice.tree))
         ]
 
+    def __post_init__(self) -> None:
+        choice = self.rules.polece
+        if sorted(choice.policy.values()) != sorted(
+            leaf.arm or "" for _, leaf in leaves(choice.tree)
+        ):
+            raise InputError(
+                "rules.polece.policy and rules.polece.tree give different arms; edit both"
+            )
+
+    def matched(self, table: "Table") -> dict[str, "Matched"]:
+        from polece.reading.matching import labels_like, numbers_like
+
+        found = {}
+        for split in _splits(self.rules.polece.tree):
+            name = split.feature or ""
+            record = self.column(name, split.type or "number")
+            if name not in found:
+                known = split.known
+                found[name] = (
+                    labels_like(table, name, record, known)
+                    if known
+                    else numbers_like(table, name, record)
+                )
+        return found
+
     def groups(self, table: "Table") -> Groups:
-        return in_leaves(self.rules.polece.tree, table)
+        return in_leaves(self.rules.polece.tree, self.matched(table), len(table))
 
     def diagram(self) -> Diagram:
         return _diagram(self.rules.polece.tree)
@@ -137,44 +166,50 @@ def _diagram(node: Node) -> Diagram:
     return Diagram(fill(bare["yes"].replace("<=", "≤") + "?", 24), branches)
 
 
-def _answers(split: Node, table: "Table") -> tuple[Bools, dict[str, Bools]]:
+def _splits(node: Node) -> Iterator[Node]:
+    if node.branches:
+        yield node
+    for child in node.branches.values():
+        yield from _splits(child)
+
+
+def _answers(split: Node, column: "Matched") -> tuple[Bools, dict[str, Bools]]:
     """Return which rows take the branch `yes`, and by cause those that can take neither."""
-    from polece.reading.columns import as_number, as_outcome
+    from polece.reading.matching import at_most
 
-    name, unknown = split.feature or "", {}
-    if split.known is not None:
-        labels = table.labels(name)
-        gaps = labels.codes < 0
-        yes = np.array([*(label == split.category for label in labels.names), False])[labels.codes]
-        for code, label in enumerate(labels.names):
-            if label not in split.known:
-                unknown[f"the unseen {name} {label!r}"] = labels.codes == code
+    if split.known:
+        places = [at for at, label in enumerate(split.known) if label == split.category]
+        yes = np.isin(column.values, places)
     else:
-        values = (as_outcome if split.type == "yes/no" else as_number)(table, name).numbers
-        gaps = np.isnan(values)
-        yes = values <= (split.at_most if isinstance(split.at_most, float) else -np.inf)
+        yes = at_most(column.values, split.at_most if isinstance(split.at_most, float) else -inf)
+    unknown = dict(column.unknown)
     if split.missing not in ("yes", "no"):
-        unknown[f"no {name}"] = gaps
-    return np.where(gaps, split.missing == "yes", yes), unknown
+        unknown[f"no {split.feature}"] = column.gaps
+    return np.where(column.gaps, split.missing == "yes", yes), unknown
 
 
-def in_leaves(tree: Node, table: "Table") -> Groups:
+def in_leaves(tree: Node, columns: Mapping[str, "Matched"], rows: int) -> Groups:
     """Send each new row down the tree."""
     found, unknown = dict(leaves(tree)), Counter[str]()
-    codes, places = np.full(len(table), -1), iter(range(len(found)))
+    codes, places = np.full(rows, -1), iter(range(len(found)))
 
     def send(node: Node, here: Ints) -> None:
         if not node.branches:
             codes[here] = next(places)
             return
-        yes, causes = _answers(node, table)
+        yes, causes = _answers(node, columns[node.feature or ""])
         for cause, stuck in causes.items():
             unknown[cause] += int(stuck[here].sum())
             here = here[~stuck[here]]
         send(node.branches["yes"], here[yes[here]])
         send(node.branches["no"], here[~yes[here]])
 
-    send(tree, np.arange(len(table)))
+    send(tree, np.arange(rows))
     causes = [f"{counted(count, 'row')} with {cause}" for cause, count in (+unknown).items()]
     arms = [{leaf.arm or "": 1} for leaf in found.values()]
-    return Groups(Labels(codes, tuple(found)), arms, causes)
+    return Groups(
+        Labels(codes, tuple(found)),
+        arms,
+        causes,
+        [note for column in columns.values() for note in column.notes],
+    )

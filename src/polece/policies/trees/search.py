@@ -1,6 +1,6 @@
 """Decision trees. Alpha is split evenly among the depths, so a shallow tree pays less."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import sqrt
@@ -19,6 +19,7 @@ from polece.core.policies import Policy
 from polece.core.trees.bootstrap import Multipliers
 from polece.core.trees.search import Split, Tree, TreeSearch, arms_of, depth_of
 from polece.errors import InputError
+from polece.policies.cautions import plain_caution, support_cautions
 from polece.policies.protocol import CandidateSearch, Problem, Search
 from polece.policies.selection import EVERYONE, Assignment, SavedChoice, Selection
 from polece.policies.trees.features import ScoredRows
@@ -59,11 +60,63 @@ class TreeClassSearch(CandidateSearch):
 
     @cached_property
     def candidates(self) -> list[Policy]:
+        search = self.search
+        if self.rows.barred is not None:  # one barred row costs more than any tree can gain
+            loss = 4 * np.abs(search.gains).sum() + 1
+            search = replace(
+                search, gains=search.gains - loss * self.rows.barred[:, self.arms, None]
+            )
         found: dict[Tree, None] = dict.fromkeys(range(len(self.arms)))
         for depth in range(1, self.rows.depth + 1):
-            hull = self.search.hull(depth, self._variances)
+            hull = search.hull(depth, self._variances)
             found |= dict.fromkeys(progress(hull, f"Frontier at depth {depth}", " trees"))
-        return list(map(self._policy, found))
+        if not (supported := list(filter(self._is_supported, found))):
+            raise InputError(
+                "every arm went untried in some group, and no tree avoids all of those groups; "
+                "raise --depth, or leave the groups out with --where"
+            )
+        return list(map(self._policy, supported))
+
+    def _leaves(self, tree: Tree, rows: Ints | None = None) -> Iterator[tuple[int, Ints]]:
+        """Yield each leaf's arm, as the trial numbers it, and its rows."""
+        rows = np.arange(len(self.rows.weights)) if rows is None else rows
+        if isinstance(tree, Split):
+            left = self.search.codes[tree.feature, rows] <= tree.bin
+            yield from self._leaves(tree.left, rows[left])
+            yield from self._leaves(tree.right, rows[~left])
+        else:
+            yield int(self.arms[tree]), rows
+
+    def _needed(self, arm: int) -> list[int]:
+        """Return the arms that a leaf's value rests on. A gain rests on control as well."""
+        if not self.evidence.gain:
+            return [arm]
+        control = self.evidence.position(self.evidence.control)
+        return [] if arm == control else [arm, control]
+
+    def _is_supported(self, tree: Tree) -> bool:
+        barred, received = self.rows.barred, self.rows.received
+        return not any(
+            (barred is not None and barred[rows, arm].any())
+            or (received is not None and not np.isin(self._needed(arm), received[rows]).all())
+            for arm, rows in self._leaves(tree)
+        )
+
+    def _thin_parts(self, policy: Policy) -> Iterator[tuple[int, str]]:
+        """Count the units or clusters behind each arm that a leaf rests on."""
+        if (received := self.rows.received) is not None and isinstance(policy.rule, Split):
+            for words, (arm, rows) in zip(
+                self.name(policy), self._leaves(policy.rule), strict=True
+            ):
+                for needed in self._needed(arm):
+                    ids = self.rows.cluster_ids[:, rows[received[rows] == needed]]
+                    count = min(len(np.unique(each)) for each in ids)
+                    yield count, f"{self.evidence.options[needed]!r} where {words}"
+
+    def cautions(self, chosen: Mapping[str, Policy], critical: float) -> Iterator[str]:
+        if not self.evidence.guarantee:
+            return plain_caution(self.evidence)
+        return support_cautions(self.evidence, chosen, parts=self._thin_parts)
 
     def _policy(self, tree: Tree) -> Policy:
         value, variance = self.search.point(tree, self._variances)

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from polece.common.defaults import MAX_LINE, MAX_LINES
+from polece.common.defaults import MAX_LINE
 from polece.errors import InputError, SizeError
+from polece.reading.formats.request import Request
 
 CHUNK = 1_000_000  # characters
 # A run of non-ASCII letters, or a UTF-8 accent in a file that is not all UTF-8.
@@ -48,12 +49,15 @@ def from_latin1(texts: list[str], name: str, encoding: str | None) -> list[str]:
     raise InputError(f"the text in {name} is in an unknown code page; name it with --encoding")
 
 
-def chunks(stream: IO[bytes], name: str, codec: str, guessed: bool) -> Iterator[tuple[str, bool]]:
+def chunks(
+    stream: IO[bytes], request: Request, codec: str, guessed: bool
+) -> Iterator[tuple[str, bool]]:
     """Yield chunks of whole lines, each with whether it is the last.
 
     The last chunk always has enough lines to hold any notes under the table.
     """
     stream.seek(0)
+    name = request.name
     reader, lines = io.TextIOWrapper(stream, codec, newline=None), 0
 
     def read() -> str:
@@ -71,8 +75,7 @@ def chunks(stream: IO[bytes], name: str, codec: str, guessed: bool) -> Iterator[
                 f"line {line:,} of {name} is in an unknown code page, or the file mixes "
                 "encodings; save it as UTF-8, or name the encoding with --encoding"
             )
-        if (lines := lines + text.count("\n")) > MAX_LINES:
-            raise SizeError(f"{name} is past the limit of {MAX_LINES:,} lines")
+        request.check_size(lines := lines + text.count("\n"), 1)
         return text
 
     try:

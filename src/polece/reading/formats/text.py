@@ -1,5 +1,6 @@
 """Read delimited text: find its delimiter and header, and keep the columns that are used."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -8,20 +9,29 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from polece.common import defaults, files
 from polece.common.defaults import MAX_UNPACKED
 from polece.errors import InputError, SizeError
 from polece.reading import numbers
 from polece.reading.formats import layout
 from polece.reading.formats.layout import HEAD, Row
 from polece.reading.formats.lines import RowReader, read_quickly, swallows_rows
-from polece.reading.labels import clean, columns_to_keep
+from polece.reading.formats.request import Request
+from polece.reading.labels import clean
 from polece.reading.table import Table
 
 _DELIMITERS = ",;\t| "
 
 
-def _layout(text: str, name: str, wanted: Sequence[str]) -> tuple[str, int]:
+def _layout(text: str, request: Request) -> tuple[str, int]:
+    """Return the delimiter, and the position of the header."""
+    name, wanted = request.name, request.wanted
+    for line in text.split("\n", HEAD)[:HEAD]:
+        unquoted = re.sub('"[^"]*"', "", line) if len(line) > defaults.MAX_COLUMNS else ""
+        if (fields := max(map(unquoted.count, ",;\t|"))) >= defaults.MAX_COLUMNS:
+            raise request.too_large(f"{fields + 1:,} columns", defaults.MAX_COLUMNS)
     found = []
     for delimiter in _DELIMITERS:
         rows = islice(RowReader(iter([(text, True)]), delimiter, name), HEAD)
@@ -77,23 +87,21 @@ class _Shape:
         return [pa.array([cells[at] for cells in body], pa.large_string()) for at in self.kept]
 
 
-def read_delimited(
-    chunks: Iterator[tuple[str, bool]], name: str, wanted: Sequence[str], everything: bool
-) -> Table:
-    first = next(chunks)
-    delimiter, position = _layout(first[0], name, wanted)
+def read_delimited(chunks: Iterator[tuple[str, bool]], request: Request) -> Table:
+    first, name = next(chunks), request.name
+    delimiter, position = _layout(first[0], request)
     records = RowReader(chain([first], chunks), delimiter, name)
     top, *rows = islice(records, position, position + HEAD)
-    header = [clean(_bare(cell)) for cell in top.cells]
+    header = [files.unguarded(clean(_bare(cell))) for cell in top.cells]
     regular = [row.cells for row in rows[: len(rows) - layout.notes(rows, len(header))]]
     if delimiter != "," and _has_row_names(len(header), regular):
         header = ["", *header]
     while len(header) > 1 and not header[-1]:
         header.pop()
-    shape = _Shape(name, delimiter, header, columns_to_keep(header, wanted, everything), rows[::-1])
+    shape = _Shape(name, delimiter, header, request.kept(header), rows[::-1])
     shape.check_quotes([top, *rows])
     extra = layout.extra_headers(rows[: len(regular)], shape.kept)
-    pieces, notes = _body(records, shape, rows[extra:])
+    pieces, notes = _body(records, shape, rows[extra:], request)
 
     frame = pd.DataFrame(dict(enumerate(map(_joined, zip(*pieces, strict=True)))))
     if top.cells[-1].startswith('="'):
@@ -104,7 +112,9 @@ def read_delimited(
     return Table(frame, name, numbers.MISSING, usual_marks=marks, ignored=ignored)
 
 
-def _body(records: RowReader, shape: _Shape, rows: list[Row]) -> tuple[list[list[Any]], list[Row]]:
+def _body(
+    records: RowReader, shape: _Shape, rows: list[Row], request: Request
+) -> tuple[list[list[Any]], list[Row]]:
     """Return pieces of the kept columns, starting with these rows, and the closing notes."""
     pieces, size, fields = [], 0, len(rows[-1].cells) if rows else 0
     while True:
@@ -112,6 +122,7 @@ def _body(records: RowReader, shape: _Shape, rows: list[Row]) -> tuple[list[list
             raise SizeError(
                 f"the columns used from {shape.name} are past the limit of {MAX_UNPACKED:,} bytes"
             )
+        request.check_size(records.line - 1, len(shape.kept))
         text, last = records.take_chunk()
         quick = (
             None if last else read_quickly(text, shape.delimiter, shape.header, fields, shape.kept)
@@ -137,4 +148,8 @@ def _body(records: RowReader, shape: _Shape, rows: list[Row]) -> tuple[list[list
 
 
 def _joined(pieces: Sequence[Any]) -> Any:
-    return pd.arrays.ArrowStringArray(pa.chunked_array(pieces))
+    """Join a column's pieces, and drop the apostrophes that guard text from a spreadsheet."""
+    texts = pa.chunked_array(pieces)
+    if pc.any(pc.starts_with(texts, "'")).as_py():
+        texts = pc.replace_substring_regex(texts, f"^'({files.FORMULA})", r"\1")
+    return pd.arrays.ArrowStringArray(texts)

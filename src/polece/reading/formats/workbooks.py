@@ -1,85 +1,69 @@
-"""Excel workbooks."""
+"""Find the table in an Excel workbook."""
 
-import io
-import zipfile
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from typing import IO
 
 import numpy as np
 import pandas as pd
 
-from polece.common.defaults import MAX_UNPACKED
-from polece.errors import InputError, SizeError, listing, not_found
+from polece.errors import InputError, listing, not_found
 from polece.reading.formats import layout
-from polece.reading.labels import columns_to_keep, label_of
+from polece.reading.formats.request import Request
+from polece.reading.formats.sheets import UNCALCULATED, Cells, read_sheets
+from polece.reading.labels import label_of
 from polece.reading.numbers import MISSING
 from polece.reading.table import Table
 
 
-def read_workbook(content: bytes, name: str, wanted: Sequence[str], sheet: str | None) -> Table:
-    merged = _merged_cells(content, name)
-    sheets = pd.read_excel(io.BytesIO(content), None, header=None, dtype=object, na_filter=False)
+def read_workbook(stream: IO[bytes], request: Request) -> Table:
+    name, sheet = request.name, request.dialect.sheet
+    sheets = dict(read_sheets(stream.read(), request))
     if sheet is not None and sheet not in sheets:
         raise not_found("sheet", sheet, sheets, name)
-    for title, cells in sheets.items():
-        for top, bottom, column in merged.get(title, ()):  # a cell holds for each row that it spans
-            if top < len(cells) and column < cells.shape[1]:
-                spanning: Any = cells.iloc[top, column]
-                cells.iloc[top:bottom, column] = spanning
-    filled = {title: cells[(cells != "").any(axis=1)] for title, cells in sheets.items()}
     headers = {
-        title: layout.find_header(cells.head(layout.HEAD).to_numpy().tolist(), wanted)
-        for title, cells in filled.items()
-        if len(cells) and sheet in (None, title)
+        title: layout.find_header(_dense(list(islice(cells.values(), layout.HEAD))), request.wanted)
+        for title, cells in sheets.items()
+        if cells and sheet in (None, title)
     }
     if not headers:
         raise InputError(f"{name} is empty")
-    complete = [title for title, found in headers.items() if found[0] == len(set(wanted))]
+    complete = [title for title, found in headers.items() if found[0] == len(set(request.wanted))]
     if len(complete) > 1:
-        raise InputError(f"several sheets of {name} fit ({listing(complete)}); pick with --sheet")
+        raise InputError(
+            f"several sheets of {name} fit ({listing(complete)}); pick one with --sheet"
+        )
     title = max(headers, key=lambda title: headers[title][0])
-    cells = filled[title].iloc[-headers[title][2] :]
-    return _table(cells.loc[:, (cells != "").any()], name, wanted)
+    return _table(dict(islice(sheets[title].items(), -headers[title][2], None)), request)
 
 
-def _table(cells: pd.DataFrame, name: str, wanted: Sequence[str]) -> Table:
-    header = [label_of(cell) for cell in cells.iloc[0]]
-    after_blank = np.diff(cells.index) > 1
-    body = cells.iloc[1:].set_axis(header, axis=1)
+def _dense(rows: Sequence[Mapping[int, object]], columns: Sequence[int] = ()) -> list[list[object]]:
+    columns = columns or sorted(set().union(*rows))
+    return [[row.get(column, "") for column in columns] for row in rows]
+
+
+def _table(cells: Cells, request: Request) -> Table:
+    top, *body = cells.values()
+    columns, after_blank = sorted(set().union(*cells.values())), np.diff(list(cells)) > 1
+    header = [label_of(top.get(column, "")) for column in columns]
+    kept = request.kept(header)
+    request.check_size(len(body), len(kept))
 
     def rows(part: slice) -> list[layout.Row]:
-        found = zip(body.iloc[part].to_numpy().tolist(), after_blank[part], strict=True)
+        found = zip(_dense(body[part], columns), after_blank[part], strict=True)
         return [layout.Row(list(map(label_of, row)), after_blank=gap) for row, gap in found]
 
     end = len(body) - layout.notes(rows(slice(-layout.TAIL, None)), len(header))
     head = rows(slice(min(end, layout.HEAD)))
     start = sum(1 for row in head[:2] if row.cells == header)  # a header merged over two rows
-    start += layout.extra_headers(head[start:], columns_to_keep(header, wanted))
+    start += layout.extra_headers(head[start:], kept)
     ignored = tuple(row.text() for row in (*head[:start], *rows(slice(end, None))))
-    frame = body.iloc[start:end].reset_index(drop=True)
-    return Table(frame, name, MISSING, usual_marks="", ignored=ignored)
-
-
-def _merged_cells(content: bytes, name: str) -> dict[str, list[tuple[int, int, int]]]:
-    """List each sheet's merged ranges by first row, row after the last, and column."""
-    if not content.startswith(b"PK"):
-        import xlrd
-
-        book = xlrd.open_workbook(
-            file_contents=content, formatting_info=True, logfile=io.StringIO()
-        )
-        return {each.name: [span[:3] for span in each.merged_cells] for each in book.sheets()}
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    parts = [member for member in archive.infolist() if member.filename.startswith("xl/")]
-    if not parts:
-        raise InputError(f"{name} is a zip archive but no Excel workbook; unpack it or save as CSV")
-    if sum(member.file_size for member in parts) > MAX_UNPACKED:
-        raise SizeError(f"{name} unpacks to over the limit of {MAX_UNPACKED:,} bytes; save as CSV")
-    if not any(b"mergeCell " in archive.read(member) for member in parts):
-        return {}
-    import openpyxl  # only its slow mode sees merged cells
-
-    return {
-        each.title: [(s.min_row - 1, s.max_row, s.min_col - 1) for s in each.merged_cells.ranges]
-        for each in openpyxl.load_workbook(io.BytesIO(content), data_only=True).worksheets
+    entries = _dense(body[start:end], [columns[at] for at in kept])
+    frame = pd.DataFrame(entries, columns=[header[at] for at in kept], dtype=object)
+    cause = "formulas that were never calculated (a spreadsheet program does so when it saves)"
+    unreadable = {
+        str(name): cause for name, column in frame.items() if (column == UNCALCULATED).any()
     }
+    return Table(
+        frame, request.name, MISSING, usual_marks="", ignored=ignored, unreadable=unreadable
+    )
