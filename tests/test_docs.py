@@ -32,7 +32,7 @@ def test_examples_run(command, tmp_path, monkeypatch, page):
             assert code in printed
         elif language == "yaml":
             (tmp_path / "study.yaml").write_text(code, "utf-8")
-            assert "PoLeCe" in command("run", "study.yaml", "--out", "out")
+            assert "Recommendation: " in command("run", "study.yaml", "--out", "out")
         elif language == "sh":
             for arguments in commands(code, "polece"):
                 printed = command(*arguments)

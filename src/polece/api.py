@@ -8,6 +8,7 @@ import pyarrow
 
 from polece.common.declare import Option, Options, takes
 from polece.common.files import Location
+from polece.core.arrays import Floats
 from polece.errors import InputError
 from polece.estimation.sample.arrays import read_sample
 from polece.estimation.sample.rows import trial_columns
@@ -18,8 +19,10 @@ from polece.options.tables import AllocateOptions, BudgetGoal, MenuGoal, SelectO
 from polece.options.trial import TrialOptions
 from polece.options.types import Label, Matrix, Numbers
 from polece.policies.problems import allocation_problem, menu_problem, table_problem, trial_problem
+from polece.policies.protocol import Problem
 from polece.reading.dialect import Dialect
 from polece.reading.read import Data, open_data, read_table
+from polece.report.recipe import recipe_of
 from polece.result import Result, decide, settings_of
 
 
@@ -73,7 +76,8 @@ def select(given: _Select) -> Result:
     programs = gather(
         given.values, given.std_errors, given.covariance, given.labels, given.log_scale
     )
-    return decide(menu_problem(declare_riskless(programs, given.riskless), given), given)
+    problem = menu_problem(declare_riskless(programs, given.riskless), given)
+    return decide(problem, given, recipe_of("select", None, _numbers(problem), given))
 
 
 @takes(_Allocate)
@@ -96,7 +100,8 @@ def allocate(given: _Allocate) -> Result:
     {'bold': 0.03, 'safe': 0.97}
     """
     programs = gather(given.values, given.std_errors, given.covariance, given.labels)
-    return decide(allocation_problem(declare_riskless(programs, given.riskless), given), given)
+    problem = allocation_problem(declare_riskless(programs, given.riskless), given)
+    return decide(problem, given, recipe_of("allocate", None, _numbers(problem), given))
 
 
 @takes(_Trial)
@@ -131,16 +136,19 @@ def analyse_trial(data: Data, options: TrialOptions, dialect: Dialect | None = N
         raise InputError("--small-sample is another name for the default; give it or --plain")
     sample = read_sample(open_data(data, trial_columns(options), dialect), options)
     pyarrow.default_memory_pool().release_unused()  # the file's text is no longer needed
-    return decide(trial_problem(sample, options), options, data)
+    recipe = recipe_of("trial", data, sample.trial.arrays(), options, dialect or Dialect())
+    return decide(trial_problem(sample, options), options, recipe, data)
 
 
 def analyse_table(
     path: Location, options: SelectOptions | AllocateOptions, dialect: Dialect
 ) -> Result:
     table = read_table(path, estimate_columns(options), dialect)
-    return decide(
-        table_problem(*read_programs(table, options, dialect), options),
-        options,
-        path,
-        options.covariance,
-    )
+    problem = table_problem(*read_programs(table, options, dialect), options)
+    name = "select" if isinstance(options, SelectOptions) else "allocate"
+    recipe = recipe_of(name, path, _numbers(problem), options, dialect)
+    return decide(problem, options, recipe, path, options.covariance)
+
+
+def _numbers(problem: Problem) -> list[Floats]:
+    return [problem.evidence.estimates.values, problem.evidence.estimates.std_errors]

@@ -19,6 +19,7 @@ from polece.core.critical import Settings
 from polece.errors import InputError
 from polece.options.shared import Rule, check_penalty
 from polece.options.trial import TrialOptions
+from polece.policies.alternatives import alternatives, stops
 from polece.policies.assigning import assigned
 from polece.policies.decision import Choice, Decision, UtilityChoice
 from polece.policies.protocol import Problem
@@ -28,9 +29,10 @@ from polece.policies.validating import validated
 from polece.reading.read import Data, open_data
 from polece.report import grid
 from polece.report.panel import Panel
+from polece.report.recipe import Recipe
 from polece.report.rivals import RIVALS
 from polece.report.saving import save_folder
-from polece.report.summary import summary, summary_html
+from polece.report.summary import summary
 from polece.report.tables import choice_table
 
 if TYPE_CHECKING:
@@ -76,12 +78,15 @@ class Result:
     _decision: Decision = field(repr=False, compare=False)
     _options: TrialOptions | None = field(default=None, repr=False, compare=False)
     _sources: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+    _recipe: Recipe = field(default=Recipe("", "", ""), repr=False, compare=False)
 
     def __str__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return summary_html(Panel(self._selection()))
+        from polece.report.page import fragment
+
+        return fragment(self._findings())
 
     @property
     def implied_penalty(self) -> float | None:
@@ -103,10 +108,33 @@ class Result:
         Examples
         --------
         >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
-        >>> "95% confidence" in menu.summary()
+        >>> menu.summary().splitlines()[0]
+        'Recommendation: safe'
+        """
+        return summary(self._findings(compare))
+
+    def to_html(self, compare: bool = False) -> str:
+        """Give the answer as one page that needs no network, as `save` writes it in report.html.
+
+        Parameters
+        ----------
+        compare : bool, default False
+            Add the table of `compare`.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> menu = polece.select({"bold": 2.0, "safe": 1.5}, [1.0, 0.1])
+        >>> "<h1>Recommendation: safe</h1>" in menu.to_html()
         True
         """
-        return summary(Panel(self._selection(compare)))
+        from polece.report.page import page
+
+        panel = replace(self._findings(compare), policies=self._decision.policy_table())
+        return page(panel, stops(self._decision), self._recipe)
 
     def to_dict(self, compare: bool = False) -> dict[str, Any]:
         """Give the record that `--json` prints, and that `save` writes as selection.json.
@@ -311,7 +339,10 @@ class Result:
         117
         """
         if self._options is None:
-            raise InputError("only a choice from `trial` can be validated on a trial's rows")
+            raise InputError(
+                "only a choice from `trial` can be validated on a trial's rows"
+                "; for new estimates, call `select` or `allocate` again"
+            )
         choice, notes = validated(
             self._selection(), self._options, self._decision.evidence.options, open_data(rows, [])
         )
@@ -385,7 +416,7 @@ class Result:
         return with_glyphs(comparison_figure(Panel(self._selection(compare=True))))
 
     def save(self, folder: Location, compare: bool = False) -> None:
-        """Write the record, the tables and the figures into a folder, as `--out` does.
+        """Write the page, the record, the tables and the figures into a folder, as `--out` does.
 
         Parameters
         ----------
@@ -413,6 +444,9 @@ class Result:
         selection = self._decision.selection()
         return structs.replace(selection, comparison=self._comparison) if compare else selection
 
+    def _findings(self, compare: bool = False) -> Panel:
+        return Panel(self._selection(compare), alternatives=alternatives(self._decision))
+
     def _panel(self, compare: bool = False) -> Panel:
         decision = self._decision
         return Panel(self._selection(compare), decision.policy_table(), decision.frontier())
@@ -426,7 +460,7 @@ def settings_of(rule: Rule) -> Settings:
     return Settings(alpha=rule.alpha, seed=rule.seed, method=rule.method, draws=rule.draws)
 
 
-def decide(problem: Problem, rule: Rule, *sources: object) -> Result:
+def decide(problem: Problem, rule: Rule, recipe: Recipe, *sources: object) -> Result:
     """Apply the rules. Those of the `sources` that are paths will never be overwritten."""
     decision = Decision.of(problem, settings_of(rule), rule.penalty, rule.risk_aversion)
     choices = {name: decision.choice(name) for name in decision.chosen}
@@ -442,6 +476,7 @@ def decide(problem: Problem, rule: Rule, *sources: object) -> Result:
         warnings=decision.warnings,
         expected_utility=useful if isinstance(useful, UtilityChoice) else None,
         _decision=decision,
+        _recipe=recipe,
         _sources=tuple(
             Path(each).expanduser().absolute()
             for each in sources
@@ -456,4 +491,9 @@ def result_files(result: Result, compare: bool) -> Contents:
 
     table = _table(panel := result._panel(compare))
     tables = {"table.tex": grid.to_latex(table), "table.md": grid.to_markdown(table)}
-    return record_files(panel) | tables | figure_files(panel)
+    return (
+        record_files(panel)
+        | tables
+        | figure_files(panel)
+        | {"report.html": result.to_html(compare)}
+    )

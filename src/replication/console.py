@@ -19,7 +19,7 @@ def hold_lock() -> None:
     try:
         fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
-        raise InputError("another run is at work in this folder") from None
+        raise InputError("another run is at work in this folder; wait for it to end") from None
     except OSError:
         print("This file system has no locks: do not start a second run here.", file=sys.stderr)
 

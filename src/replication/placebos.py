@@ -38,7 +38,9 @@ def replicate_placebo(
     def groups(name: str | None, default: Ints) -> Ints:
         codes = table.groups(name)[sample.rows] if name else default
         if (codes < 0).any():
-            raise InputError(f"the placebo's column {name!r} has gaps")
+            raise InputError(
+                f"the placebo's column {name!r} has gaps; filter those rows out in the study file"
+            )
         return renumber(codes)[1]
 
     unit = groups(plan.unit, sample.trial.cluster)

@@ -18,7 +18,7 @@ AUDIT_FILES = [
 ]
 _STAGES = ["estimates.json", "estimates.csv", "covariance.csv", "critical_value.json"]
 _STAGES += ["selection.json", "policies.csv", "frontier.csv", "frontier.pdf", "frontier.png"]
-_STAGES += ["table.tex", "table.md", "table.csv"]
+_STAGES += ["table.tex", "table.md", "table.csv", "report.html"]
 
 
 def one_of(names: Iterable[str]) -> str:

@@ -68,7 +68,7 @@ def test_a_wheel_works_outside_the_checkout_without_the_workflows_packages(tmp_p
     assert {path.name.partition("-")[0] for path in (tmp_path / "site").iterdir()} == {"polece"}
     program = (
         "import sys;"
-        "sys.modules.update(dict.fromkeys(['snakemake', 'jinja2', 'pooch', 'replication']));"
+        "sys.modules.update(dict.fromkeys(['snakemake', 'pooch', 'replication']));"
         "from importlib.metadata import distribution;"
         "import os, polece; assert polece.__file__.startswith(os.environ['PYTHONPATH']);"
         "sys.exit(distribution('polece').entry_points['polece'].load()())"

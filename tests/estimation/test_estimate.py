@@ -124,7 +124,7 @@ def test_weak_overlap_names_a_remedy():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"by": "x"}, "600 cells for 3 arms, and a continuous column"),
+        ({"by": "x"}, "600 cells for 3 arms.* a continuous column"),
         ({"cluster": "clutser"}, "did you mean 'cluster'"),
         ({"weights": "x"}, "negative weight"),
         ({"covariates": "y"}, "can have no other role"),

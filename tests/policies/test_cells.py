@@ -74,7 +74,7 @@ def test_unlisted_rules_give_nearly_the_listed_answer(monkeypatch, options):
 def test_a_class_past_the_limit_of_listing_works():
     result = trial(simulated_trial(3_000).assign(site=np.arange(3_000) % 40), by="site")
     assert result.to_dict()["options"] == 3**40
-    assert "all 1.2e+19 cell rules" in " ".join(result.summary().split())
+    assert "the best of 1.2e+19 rules" in " ".join(result.summary().split())
     assert result.ewm.value == result.frontier().value.iloc[-1]
 
 

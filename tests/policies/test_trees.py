@@ -151,7 +151,7 @@ def test_the_tree_is_printed_and_drawn_with_its_leaves_sizes(tmp_path):
     data = targeted().dropna()
     result = polece.trial(data, tree="region", depth=1, **QUICK)
     north = np.sum(data.region == "North")
-    assert f"region is North: a ({north} rows)" in result.summary()
+    assert f"region is North a {north} " in " ".join(result.summary().split())
     assert f"a\n{north} rows" in [text.get_text() for text in result.plot_tree().axes[0].texts]
     result.save(tmp_path)
     assert {"tree.pdf", "frontier.pdf", "table.tex"} <= set(contents(tmp_path))

@@ -54,7 +54,9 @@ def test_the_summary_and_the_record_say_what_was_read(trial):
     }
     assert (record["rows"], record["rows_dropped"]) == (297, 3)
     text = " ".join(result.summary().split())
-    assert "Used 297 rows, dropped 3. Read y (yes/no, Yes = 1); arm (3 categories); pay" in text
+    assert (
+        "Read 297 rows; 3 more could not be used. The columns were y (yes or no), arm (3 c" in text
+    )
 
 
 @pytest.mark.parametrize(
@@ -256,7 +258,7 @@ def test_a_covariate_with_many_levels_is_absorbed(trial, monkeypatch):
     monkeypatch.setattr(covariates, "_ABSORB_ENTRIES", 10_000)
     result = trial(data, covariates=["x", "town"])
     same(result, trial(data, covariates="x", strata="town"))
-    assert "absorbed with the strata" in " ".join(str(result).split())
+    assert "crossed with the strata" in " ".join(str(result).split())
 
 
 @pytest.mark.parametrize(

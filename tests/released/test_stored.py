@@ -11,6 +11,7 @@ import polece
 from polece.common.records import plain
 from polece.policies.kinds import load_selection
 from polece.report.panel import Panel
+from polece.report.scale import scale_of
 from polece.report.summary import summary
 from polece.study.stages import load_decision
 
@@ -56,7 +57,9 @@ def test_estimates_and_selections_open(study):
     decision = load_decision(folder / "estimates.json", folder / "critical_value.json")
     assert_same_choices(plain(replace(decision, penalty=stored["penalty"]).selection()), study)
     panel = Panel(load_selection(folder / "selection.json"))
-    assert panel.number(stored["rules"]["polece"]["bound"]) in summary(panel)
+    assert f"at least {scale_of(panel).amount(stored['rules']['polece']['bound'])}" in " ".join(
+        summary(panel).split()
+    )
 
 
 def test_study_files_run_from_their_archives(project):

@@ -144,6 +144,19 @@ def test_the_manifest_has_true_checksums(archived):
         assert hashlib.sha256((archived[0] / name).read_bytes()).hexdigest() == checksum
 
 
+def test_the_referees_page_links_to_each_studys_own(archived, visit):
+    project = archived[0]
+    browser = visit(project / "results/report.html", width=375)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 375
+    links = [
+        each.get_dom_attribute("href") for each in browser.find_elements("css selector", ".lead a")
+    ]
+    assert len(links) == 6
+    for link in links:
+        heading = visit(project / "results" / link).find_element("tag name", "h1")
+        assert heading.text.startswith("Recommendation: ")
+
+
 @pytest.mark.parametrize("study", TRIALS)
 def test_trials_agree_with_the_reference(from_raw, study):
     record = read_json(from_raw[0] / f"results/{study}/selection.json")

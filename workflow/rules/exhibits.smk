@@ -17,6 +17,21 @@ rule study_exhibits:
         "../scripts/study_exhibits.py"
 
 
+rule study_page:
+    """One study's answer, as a page with a slider for the penalty."""
+    input:
+        study=STUDY_FILE,
+        estimates="results/{study}/estimates.json",
+        critical="results/{study}/critical_value.json",
+        selection="results/{study}/selection.json",
+    output:
+        report="results/{study}/report.html",
+    log:
+        "logs/{study}/page.log",
+    script:
+        "../scripts/study_page.py"
+
+
 rule draw_tree:
     """The tree that a study chose."""
     input:

@@ -18,7 +18,10 @@ def main(estimates: list[Path], folder: Path) -> None:
     contents = {}
     for stored in (load(path, StoredEstimates) for path in estimates):
         if stored.source != "raw":
-            raise InputError(f"the archive needs {stored.provenance.file} in the raw folder")
+            raise InputError(
+                f"the archive needs {stored.provenance.file} in the raw folder"
+                "; run `snakemake download --cores 1`"
+            )
         archived = structs.replace(stored, archive_difference=UNSET)
         contents[folder / f"{stored.study}.json"] = record_text(archived)
     files.write_all(contents)

@@ -19,7 +19,9 @@ def main(
     rows: list[ArchivedPlacebo] = []
     for name in studies:
         if not (own := [each for each in runs if each.case == name]):
-            raise InputError(f"the archive needs the raw file of {name}")
+            raise InputError(
+                f"the archive needs the raw file of {name}; run `snakemake download --cores 1`"
+            )
         rows += archived_rows(named_study(name), own, Settings(alpha, seed, draws=draws))
     files.write(archive, rows_text(ArchivedPlacebo, rows))
 

@@ -1,6 +1,6 @@
 """The command's parser, built from the declared options. It imports nothing that is slow."""
 
-from argparse import Action, ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -26,7 +26,11 @@ class Output(Options):
 
     out: Annotated[
         str | None,
-        Option(_FOLDER, "Write the record, the tables and the figures into this folder."),
+        Option(
+            _FOLDER,
+            "Write a page to share (report.html), the record, the tables and the figures into "
+            "this folder.",
+        ),
     ] = None
     json: Annotated[bool, Option(SWITCH, "Print the record as JSON, in place of the answer.")] = (
         False
@@ -64,30 +68,45 @@ class Command:
     purpose: str
     usage: str
     options: Sequence[type[Options]]
+    examples: Sequence[str]  # they run from the project's folder
 
 
 _TABLE = "FILE --label COL --value COL --se COL"
+_PROGRAMS = "data/example/simulated_programs.csv --label program --value return --se se"
+_OUTREACH = "data/example/simulated_outreach.csv"
 COMMANDS = {
     "trial": Command(
         "Choose an arm, or a rule for who gets which arm, from a trial's rows.",
         "FILE --outcome COL --arm COL",
         (TrialOptions, Dialect, Output),
+        ["trial data/example/simulated_trial.csv --outcome score --arm arm --cluster school"],
     ),
     "select": Command(
-        "Choose one option from a table of estimates.", _TABLE, (SelectOptions, Dialect, Output)
+        "Choose one option from a table of estimates.",
+        _TABLE,
+        (SelectOptions, Dialect, Output),
+        [f"select {_PROGRAMS}"],
     ),
     "allocate": Command(
         "Split a budget among the programs in a table of estimates.",
         _TABLE,
         (AllocateOptions, Dialect, Output),
+        [f"allocate {_PROGRAMS} --max-share 0.5"],
     ),
     "assign": Command(
         "Give each row of a file its arm under a saved choice.",
         "SELECTION FILE",
         (AssignOptions, Dialect),
+        [
+            f"trial {_OUTREACH} --outcome savings --arm arm --by area --out my_rule",
+            f"assign my_rule {_OUTREACH} --out assigned.csv",
+        ],
     ),
     "run": Command(
-        "Take a study file through every stage of the workflow.", "STUDY --out DIR", (RunOptions,)
+        "Take a study file through every stage of the workflow.",
+        "STUDY --out DIR",
+        (RunOptions,),
+        ["run config/studies/example.yaml --out my_results"],
     ),
 }
 _ARGUMENTS = {
@@ -99,7 +118,7 @@ _ARGUMENTS = {
 
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see {self.prog} --help)")
+        raise InputError(f"{message}; see {self.prog} --help")
 
 
 class _Several(Action):
@@ -142,16 +161,33 @@ def _add_flags(parser: ArgumentParser, command: str) -> None:
             add(type=form.parse, choices=option.choices, required=required, metavar=metavar)
 
 
+def _example(command: Command) -> str:
+    lines = "".join(f"\n  polece {each}" for each in command.examples)
+    return f"This example uses simulated data, and runs from the project's folder:{lines}"
+
+
 def parser() -> ArgumentParser:
-    main = _Parser(prog="polece", description="Choose the policy whose confidence bound is best.")
+    main = _Parser(
+        prog="polece",
+        description=(
+            "Choose the policy whose confidence bound is best, and not just its estimate.\nFor a "
+            "command's options, add --help after its name."
+        ),
+        epilog=_example(COMMANDS["trial"]),
+        formatter_class=RawDescriptionHelpFormatter,
+    )
     main.add_argument("--version", action="version", version=f"polece {__version__}")
-    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands = main.add_subparsers(
+        title="commands", dest="command", required=True, metavar="COMMAND"
+    )
     for name, command in COMMANDS.items():
         own = commands.add_parser(
             name,
             allow_abbrev=False,
             help=command.purpose,
             description=command.purpose,
+            epilog=_example(command),
+            formatter_class=RawDescriptionHelpFormatter,
             prog=f"polece {name}",
             usage=f"polece {name} {command.usage} [options]",
         )
@@ -178,7 +214,7 @@ def _take_back_file(args: Namespace) -> None:
     """Recover a FILE that came after a flag with several values, which took it as one more."""
     endings = [(getattr(args, name), at) for at, name in getattr(args, "endings", ())]
     if not endings:
-        raise InputError(f"FILE is required (see polece {args.command} --help)")
+        raise InputError(f"FILE is required; see polece {args.command} --help")
     found = [(values, at) for values, at in endings if exists(expanduser(values[at]))]
     values, at = (found or endings)[-1]
     args.file = values.pop(at)

@@ -75,11 +75,14 @@ def run_assign(rule: str, file: str, options: AssignOptions, dialect: Dialect) -
     columns = [*(_as_written(table, at) for at in range(table.frame.shape[1])), *added.values()]
     if blank := [name for name in header if name in table.unreadable]:
         warnings.warn(
-            f"These columns could not be copied: {listing(map(repr, blank))}.", stacklevel=1
+            f"These columns could not be copied, and are empty: {listing(map(repr, blank))}. Join "
+            "them from your own file if you need them.",
+            stacklevel=1,
         )
     if table.ignored:
         warnings.warn(
-            f"These lines were skipped as headings or notes: {listing(map(repr, table.ignored))}.",
+            f"These lines were skipped as headings or notes: {listing(map(repr, table.ignored))}. "
+            "If one is a person, correct that line.",
             stacklevel=1,
         )
     for note in found.warnings:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from polece.api import analyse_table, analyse_trial
 from polece.cli.arguments import Output
 from polece.common import files
@@ -11,7 +13,11 @@ from polece.errors import InputError
 from polece.options.tables import AllocateOptions, SelectOptions
 from polece.options.trial import TrialOptions
 from polece.reading.dialect import Dialect
+from polece.report.grid import Grid, Row, Section, to_text
+from polece.report.panel import Panel
 from polece.report.saving import save_folder
+from polece.report.scale import scale_of
+from polece.report.wording import clean
 from polece.result import Result, result_files
 
 
@@ -33,8 +39,27 @@ def run_analysis(given: Mapping[str, Any]) -> str:
     if output.path_alpha or output.path_penalty:
         path = result.path(alphas=output.path_alpha, penalties=output.path_penalty)
         record["path"] = path.to_dict("records")
-        text += "\n\n" + path.to_string(index=False, float_format="{:.5g}".format)
+        text += "\n\n" + path_text(path, result._findings())
         contents["path.csv"] = files.csv_rows([list(path), *path.to_numpy(object).tolist()])
     if output.out:
         save_folder(output.out, contents, result._sources)
     return files.json_text(record) if output.json else text + "\n"
+
+
+def path_text(path: pd.DataFrame, panel: Panel) -> str:
+    scale = scale_of(panel)
+    rows = [
+        Row(
+            [
+                clean(step["policy"]),
+                f"{step['alpha']:g}",
+                f"{step['penalty']:.3g}",
+                scale.entry(step["value"]),
+                scale.error(step["design_std_error"]),
+                scale.entry(step["bound"]),
+            ]
+        )
+        for step in path.to_dict("records")
+    ]
+    header = ["Choice", "Alpha", "Penalty", "Estimate", "Std. error", "Bound"]
+    return "The choice at each alpha or penalty:\n" + to_text(Grid("", header, [Section("", rows)]))

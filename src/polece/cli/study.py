@@ -11,8 +11,10 @@ from polece.common.records import checked, plain, record_text, rows_text
 from polece.core.critical import Settings
 from polece.core.simulation import SimulationRow
 from polece.errors import InputError
+from polece.policies.alternatives import stops
 from polece.report import grid
 from polece.report.folder import figure_files, named, record_files
+from polece.report.page import page
 from polece.report.panel import Panel
 from polece.report.saving import save_folder
 from polece.report.summary import summary
@@ -34,7 +36,7 @@ def run_study(file: str, options: RunOptions) -> str:
         panel, decided = _decide(study, stored, settings)
         sources = list(filter(None, [path, _data(study), study.covariance_file]))
         save_folder(out, contents | decided, sources)
-    return f"{summary(panel)}\n\nComputed {stored.source_in_words()}.\n"
+    return f"{summary(panel)}\n\nThese numbers were computed {stored.source_in_words()}.\n"
 
 
 def _data(study: Study) -> Path | None:
@@ -79,6 +81,10 @@ def _decide(study: Study, stored: StoredEstimates, settings: Settings) -> tuple[
     panel = stages.study_panel(study, selection, decision.policy_table(), decision.frontier())
     contents = record_files(panel) | figure_files(panel)
     contents |= named("table", grid.formats(choice_table(panel.heading, [panel])))
+    panel = stages.study_findings(study, selection, decision)
+    contents["report.html"] = page(
+        panel, stops(decision), stages.study_recipe(study, stored, settings)
+    )
     contents["critical_value.json"] = record_text(critical)
     if study.is_simulated:
         draws = study.file.simulation_draws or defaults.SIMULATION_DRAWS

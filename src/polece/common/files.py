@@ -35,7 +35,7 @@ def write_all(contents: Mapping[Path, str | bytes], stale: Iterable[Path] = ()) 
     }
     try:
         if folder := next(filter(Path.is_dir, contents), None):
-            raise InputError(f"cannot write {folder}: it is a folder")
+            raise InputError(f"cannot write {folder}: it is a folder; give the name of a file")
         for path in [path for path in contents if path.exists() and not path.is_file()]:
             path.write_bytes(encoded.pop(path))
         with _uninterrupted():
@@ -58,7 +58,9 @@ def write_all(contents: Mapping[Path, str | bytes], stale: Iterable[Path] = ()) 
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
+        raise InputError(
+            f"cannot write {path}: {error.strerror}; choose a place where you can write"
+        ) from error
 
 
 @contextmanager
@@ -106,7 +108,9 @@ def read_text(path: Location) -> str:
         content = Path(path).read_bytes()
         return content.decode(json.detect_encoding(content))
     except (OSError, UnicodeError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
+        raise InputError(
+            f"cannot read {path}: {getattr(error, 'strerror', error)}; check the path"
+        ) from error
 
 
 def read_json(path: Location) -> Any:
@@ -114,7 +118,9 @@ def read_json(path: Location) -> Any:
     try:
         return json.loads(text, parse_constant=str)  # NaN is then refused, as text
     except (ValueError, RecursionError) as error:
-        raise InputError(f"cannot read {path}: {error}") from error
+        raise InputError(
+            f"cannot read {path}: {error}; restore the file, or run the command that wrote it again"
+        ) from error
 
 
 def json_text(record: object) -> str:
@@ -153,6 +159,7 @@ def csv_columns(text: str, where: object) -> dict[str, list[str]]:
         if len(row) != len(header):
             raise InputError(
                 f"line {number} of {where} has {len(row)} fields, and its header has {len(header)}"
+                "; restore the file, or run the stage that wrote it again"
             )
     return {unguarded(name): [unguarded(row[at]) for row in rows] for at, name in enumerate(header)}
 

@@ -50,7 +50,9 @@ class Settings:
         if self.draws is not None and not (isinstance(self.draws, Integral) and self.draws >= 100):
             raise InputError(f"draws must be a whole number, 100 or more, not {self.draws!r}")
         if (self.draws or 0) > defaults.MAX_DRAWS:
-            raise SizeError(f"the limit on draws is {defaults.MAX_DRAWS:,}, not {self.draws:,}")
+            raise SizeError(
+                f"the limit on draws is {defaults.MAX_DRAWS:,}, not {self.draws:,}; ask for fewer"
+            )
         if not self.tolerance > 0:
             raise InputError(f"the tolerance must be above 0, not {self.tolerance!r}")
 

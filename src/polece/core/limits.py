@@ -34,11 +34,20 @@ class ShareLimits:
             if not np.all((shares >= 0) & (shares <= 1)):
                 raise InputError("a minimum or maximum share must be between 0 and 1")
         if np.any(self.lower > self.upper):
-            raise InputError("infeasible bounds: a minimum share is above its maximum")
+            raise InputError(
+                "infeasible bounds: a minimum share is above its maximum"
+                "; lower the minimum or raise the maximum"
+            )
         if (least := self.lower.sum()) > 1 + _SLACK:
-            raise InputError(f"infeasible bounds: the minimum shares add up to {least:g}, over 1")
+            raise InputError(
+                f"infeasible bounds: the minimum shares add up to {least:g}, over 1"
+                "; lower some of them"
+            )
         if (most := self.upper.sum()) < 1 - _SLACK:
-            raise InputError(f"infeasible bounds: the maximum shares add up to {most:g}, under 1")
+            raise InputError(
+                f"infeasible bounds: the maximum shares add up to {most:g}, under 1"
+                "; raise some of them"
+            )
         if len(self.caps):
             self.maximise(np.zeros(len(self.lower)))
 
@@ -69,7 +78,10 @@ class ShareLimits:
             bounds=list(zip(self.lower, self.upper, strict=True)),
         )
         if solved.x is None:
-            raise InputError("infeasible bounds: no allocation meets the groups' budgets")
+            raise InputError(
+                "infeasible bounds: no allocation meets the groups' budgets"
+                "; loosen a budget or a limit on the shares"
+            )
         return self.tidy(solved.x)
 
     def tidy(self, shares: Floats) -> Floats:

@@ -170,13 +170,22 @@ def _fault_warnings(
         return listing(names, 12)
 
     if left_out:
-        yield f"Left out of the class: {named(left_out)}."
+        yield (
+            f"Left out for want of data, so that no policy uses them: {named(left_out)}. To use "
+            "them, merge small arms or cells, or collect more data."
+        )
     if kept := set(faults) - set(left_out):
-        yield f"Kept on request, though its standard error is spurious: {named(kept)}."
+        yield (
+            f"Kept on request, though the standard error is spurious: {named(kept)}. Turn off "
+            "keep_unsupported to leave such arms out."
+        )
     if lost := [at for at in left_out if at % len(sample.arms) == control]:
         if options.gain:
-            raise InputError(f"the gain over control cannot be estimated from {named(lost)}")
-        yield "Control is not reported, because it was left out of the class."
+            raise InputError(
+                f"the gain over control cannot be estimated from {named(lost)}"
+                "; use fewer cells or another control, or leave out --gain"
+            )
+        yield "Control is not reported, because it is among those left out."
     if INSEPARABLE in faults.values() and not options.gain:
         yield (
             "No bound on a level can be trusted: nothing shows how the rows of an inseparable arm "

@@ -30,9 +30,9 @@ def assignment_warnings(sample: Sample, propensities: Propensities, plain: bool)
     if weak := [arm for arm in order if uncovered[arm] > WEAK_OVERLAP]:
         shares = listing((f"{sample.arms[arm]!r} for {uncovered[arm]:.0%}" for arm in weak), 3)
         yield (
-            f"Weak overlap: some arms are absent or rare for part of the sample ({shares}), so "
-            "their values lean on the outcome model. Use coarser strata or fewer covariates, "
-            "or keep only the strata in which every arm was assigned."
+            "Weak overlap makes some values lean on the outcome model, because those arms are "
+            f"absent or rare for part of the sample ({shares}). Use coarser strata or fewer "
+            "covariates, or keep only the strata in which every arm was assigned."
         )
 
 
@@ -52,7 +52,7 @@ def _known(sample: Sample, chances: Floats, plain: bool) -> Iterator[str]:
             )
     yield (
         f"The bound may not hold: {fault}. A known propensity is each row's chance of the arm it "
-        "received, among the rows used."
+        "received, among the rows used. Correct it, or leave out --known-propensity."
     )
 
 

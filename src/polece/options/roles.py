@@ -115,8 +115,8 @@ class Roles(ColumnTypes):
         modelled = self.outcome, self.arm, self.covariates, self.strata, self.known_propensity
         if self.scores and any(modelled):
             raise InputError(
-                "scores map each arm to a column, and replace the outcome, the arm and their "
-                "models: covariates, strata and propensities"
+                "scores replace the outcome, the arm and their models; leave out the outcome, "
+                "the arm, covariates, strata and propensities"
             )
         if not self.scores and (self.outcome is None or not as_names(self.arm)):
             raise InputError("name the columns of the --outcome and the --arm, or give --scores")
@@ -132,6 +132,7 @@ class Roles(ColumnTypes):
             if _folded(name)[0] in taken:
                 raise InputError(
                     f"column {name!r} is the outcome or the arm, and can have no other role"
+                    "; remove it from the other option"
                 )
             taken += _folded(name)
         for name in self.names("categorical", "numeric"):

@@ -72,7 +72,9 @@ class TreeShape(Options):
         _check_whole("depth", self.depth, 0)
         _check_whole("bins", self.bins, 2)
         if self.depth > 3:
-            raise SizeError(f"the limit on a tree's depth is 3, not {self.depth}")
+            raise SizeError(
+                f"the limit on a tree's depth is 3, not {self.depth}; use --depth 3 or less"
+            )
         if not (isinstance(self.min_leaf, Real) and 0 <= float(self.min_leaf) <= 0.5):
             raise InputError(
                 f"min_leaf is a share of the rows, from 0 to 0.5, not {self.min_leaf!r}"
@@ -146,14 +148,22 @@ class Estimator(Confidence):
                 models = ", ".join(defaults.PROPENSITY_MODELS)
                 raise InputError(f"propensity must be one of {models}, not {self.propensity!r}")
         elif not hasattr(self.propensity, "predict_proba"):
-            raise InputError("a propensity learner needs the methods fit and predict_proba")
+            raise InputError(
+                "a propensity learner needs the methods fit and predict_proba"
+                "; give a scikit-learn classifier"
+            )
         if self.learner is not None and not (
             hasattr(self.learner, "fit") and hasattr(self.learner, "predict")
         ):
-            raise InputError("a learner needs the methods fit and predict")
+            raise InputError(
+                "a learner needs the methods fit and predict; give a scikit-learn regressor"
+            )
         _check_whole("folds", self.fold_count, 1)
         if self.fold_count > defaults.MAX_FOLDS:
-            raise SizeError(f"the limit on folds is {defaults.MAX_FOLDS:,}, not {self.folds:,}")
+            raise SizeError(
+                f"the limit on folds is {defaults.MAX_FOLDS:,}, not {self.folds:,}"
+                "; use fewer --folds"
+            )
 
     @property
     def fold_count(self) -> int:

@@ -12,7 +12,7 @@ from polece.core.limits import ShareLimits
 from polece.core.policies import Policy
 from polece.errors import InputError
 from polece.policies.protocol import Problem, Search
-from polece.policies.selection import Assignment, Groups, SavedChoice, Selection, Wording
+from polece.policies.selection import Assignment, Groups, Part, SavedChoice, Selection, Wording
 from polece.policies.tables import PolicyTable
 
 if TYPE_CHECKING:
@@ -25,7 +25,12 @@ class AllocationSelection(Selection[SavedChoice[dict[str, float]]], frozen=True)
     """A policy maps each program to its share of the budget."""
 
     KIND = "allocation"
-    SCOPE = "every allocation among {} programs"
+    NOUN = "allocation"
+    SCOPE = "all allocations among {} programs"
+    SHARE = "{share}{of_what} to {option}"
+    ALONE = "the whole budget to {option}"
+    NOT_ALLOWED = "passes a limit on the shares if it takes the whole budget"
+    MIXES = True
     TITLE = "Budget shares, by program with its estimate (standard error)"
     POINTS = "Programs"
     NAMED_POINTS = True
@@ -49,8 +54,14 @@ class AllocationSelection(Selection[SavedChoice[dict[str, float]]], frozen=True)
             for key in keys
         ]
 
+    def parts(self, choice: SavedChoice[dict[str, float]]) -> list[Part]:
+        return [Part(choice.policy)]
+
     def groups(self, table: "Table") -> Groups:
-        raise InputError("an allocation splits a budget, and assigns no arm to a row")
+        raise InputError(
+            "an allocation splits a budget, and assigns no arm to a row"
+            "; read its shares in the answer or in selection.json"
+        )
 
     def single_option(self, choice: SavedChoice[dict[str, float]]) -> str | None:
         return next((key for key, share in choice.policy.items() if share == 1), None)
@@ -111,6 +122,6 @@ class AllocationSearch(Search):
         polece = chosen["polece"]
         if polece.risk < 1e-3 * polece.weights @ self.evidence.estimates.std_errors:
             yield (
-                "PoLeCe's allocation has almost no risk because the covariance is nearly singular. "
-                "Check that the programs' errors truly cancel."
+                "The recommended allocation has almost no risk, because the covariance is nearly "
+                "singular. Check that the programs' errors truly cancel."
             )

@@ -21,7 +21,10 @@ class Assigned:
     @property
     def warnings(self) -> list[str]:
         lost = counted(int(np.sum(self.groups.group.codes < 0)), "row")
-        causes = f"The rule gives no arm to {lost}: {listing(self.groups.causes)}."
+        causes = (
+            f"The rule gives no arm to {lost}: {listing(self.groups.causes)}. Correct those "
+            "entries, or decide for those people yourself."
+        )
         return [causes] * bool(self.groups.causes) + list(self.groups.notes)
 
     def drawn(self, seed: int) -> list[str | None]:

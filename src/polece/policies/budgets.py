@@ -35,13 +35,19 @@ def with_columns_read(goal: AllocateOptions, table: Table) -> AllocateOptions:
 def share_limits(programs: Programs, goal: BudgetGoal) -> ShareLimits:
     labels, kept = programs.labels, programs.kept
     if len(kept) > MAX_CORRELATED:
-        raise SizeError(f"an allocation can have {MAX_CORRELATED:,} programs, not {len(kept):,}")
+        raise SizeError(
+            f"an allocation can have {MAX_CORRELATED:,} programs, not {len(kept):,}"
+            "; keep fewer of them"
+        )
     lower = _shares(goal.min_share, labels, "min_share", 0)
     upper = _shares(goal.max_share, labels, "max_share", 1)
     if not np.isscalar(goal.min_share):
         for at, fault in programs.faults.items():
             if lower[at] > 0:
-                raise InputError(f"{labels[at]!r} has a minimum share but is left out: {fault}")
+                raise InputError(
+                    f"{labels[at]!r} has a minimum share but is left out: {fault}"
+                    "; set its minimum to 0, or correct its row"
+                )
     groups, caps = _budgets(goal.groups, goal.budgets, labels)
     return ShareLimits(lower[kept], upper[kept], groups[:, kept], caps)
 
@@ -75,7 +81,9 @@ def _budgets(
             for label, group in groups.items()
         }
     elif len(found := dict(enumerate(groups))) != len(labels):
-        raise InputError(f"there are {len(found)} groups for {len(labels)} programs")
+        raise InputError(
+            f"there are {len(found)} groups for {len(labels)} programs; give one for each"
+        )
     membership = {at: label_of(group) for at, group in found.items() if pd.notna(group) is True}
     names = list(dict.fromkeys(membership.values()))
     rows, caps = [], []

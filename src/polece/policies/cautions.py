@@ -18,7 +18,11 @@ DOUBT = 0.05
 LONG_TAIL = 1.25
 """The widening for skew and outliers past which the sample's tail matters to the bound."""
 
-_RULES = {"polece": "PoLeCe's", "ewm": "EWM's", "risk_aware": "The risk-aware rule's"}
+_RULES = {
+    "polece": "The recommendation",
+    "ewm": "The policy with the best estimate (EWM)",
+    "risk_aware": "The choice at the given penalty",
+}
 _REMEDY = "Leave out --plain (plain=True) for a valid bound."
 
 
@@ -67,14 +71,14 @@ def support_cautions(
                 faults.append("has an outcome with a long tail on the harmful side")
             advice = (
                 "Its bound allows for what the sample shows, but no bound can allow for a tail "
-                "that is too rare to show."
+                "that is too rare to show. More units or clusters would settle it."
             )
         else:
             faults += _doubt(evidence, valid, chosen[rule], member, critical or 0)
             advice = f"Its bound may be too tight. {_REMEDY}"
         if faults:
             listed = ", ".join(faults[:-1]) + " and " * (len(faults) > 1) + faults[-1]
-            yield f"{whose} choice {listed}. {advice}"
+            yield f"{whose} {listed}. {advice}"
 
 
 def _thin_support(

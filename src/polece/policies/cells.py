@@ -14,7 +14,7 @@ from polece.core.critical import Settings
 from polece.errors import InputError, counted, listing
 from polece.policies.menus import Menu
 from polece.policies.protocol import Problem, Search
-from polece.policies.selection import Groups, SavedChoice, Selection, Wording
+from polece.policies.selection import Groups, Part, SavedChoice, Selection, Wording
 from polece.policies.unlisted import rule_count, unlisted_search
 from polece.reading.labels import Labels
 
@@ -26,7 +26,7 @@ class CellSelection(Selection[SavedChoice[dict[str, str]]], frozen=True):
     """A policy maps each cell, written as `female=0, married=1`, to an arm."""
 
     KIND = "cells"
-    SCOPE = "all {} cell rules"
+    SCOPE = "{} rules"
     TITLE = "Arm for each cell"
 
     def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
@@ -35,6 +35,9 @@ class CellSelection(Selection[SavedChoice[dict[str, str]]], frozen=True):
             [wording.cell(key), *(policies.get(name, {}).get(key, "") for name in names)]
             for key in self.rules.polece.policy
         ]
+
+    def parts(self, choice: SavedChoice[dict[str, str]]) -> list[Part]:
+        return cell_parts(self, {cell: {arm: 1} for cell, arm in choice.policy.items()})
 
     def groups(self, table: "Table") -> Groups:
         chances = {cell: {arm: 1} for cell, arm in self.rules.polece.policy.items()}
@@ -69,8 +72,17 @@ def cell_labels(selection: Selection[Any], keys: Sequence[str]) -> dict[str, lis
     if names and None in found:
         raise InputError(
             f"the rule's cell {keys[found.index(None)]!r} does not name {listing(names)}"
+            "; restore selection.json, or run the analysis again"
         )
     return {name: [each[at + 1] for each in found if each] for at, name in enumerate(names)}
+
+
+def cell_parts(selection: Selection[Any], chances: Mapping[str, Mapping[str, float]]) -> list[Part]:
+    labels = cell_labels(selection, list(chances))
+    return [
+        Part(own, [(name, f"{name} is {each[at]}") for name, each in labels.items()], cell)
+        for at, (cell, own) in enumerate(chances.items())
+    ]
 
 
 def in_cells(

@@ -120,12 +120,12 @@ class Decision:
 
         if is_chosen(self.policies.best(tangent := self.risk_aversion * policy.risk)):
             return tangent
-        ranges = (ends for point, *ends in self._frontier if is_chosen(point))
-        return next(((low + min(high, 2 * low + 1)) / 2 for low, high in ranges), None)
+        own = (ends for point, *ends in self.ranges if is_chosen(point))
+        return next(((low + min(high, 2 * low + 1)) / 2 for low, high in own), None)
 
     @cached_property
-    def _frontier(self) -> list[tuple[Policy, float, float]]:
-        """Each point, with the least and the most penalty at which it is the best of them."""
+    def ranges(self) -> list[tuple[Policy, float, float]]:
+        """Each point of the frontier, with the least and the most penalty that choose it."""
         points = self.policies.frontier(self.critical.value)
         slopes = [
             max((bold.value - safe.value) / (bold.risk - safe.risk), 0)
@@ -147,7 +147,8 @@ class Decision:
         if self.risk_aversion is not None and self.implied_penalty is None:
             found.append(
                 "No penalty gives the choice of expected utility: it lies just inside the "
-                "frontier, as it can when policies cannot be mixed."
+                "frontier, as it can when policies cannot be mixed. Use --risk-aversion, and not "
+                "--penalty, to get it."
             )
         return (*found, *self.policies.cautions(self.chosen, critical.value))
 
@@ -190,6 +191,7 @@ class Decision:
             small_sample=evidence.guarantee is not None,
             plain=evidence.support is not None and evidence.guarantee is None,
             log_scale=bool(evidence.log_scale),
+            correlated=evidence.support is None and evidence.estimates.covariance is not None,
             options=self.policies.size,
             cost=evidence.costs,
             penalty=None if self.penalty is None else float(self.penalty),
@@ -212,5 +214,5 @@ class Decision:
     def frontier(self) -> list[FrontierPoint]:
         return [
             recast(self.point(policy), FrontierPoint, penalty_from=low, penalty_to=high)
-            for policy, low, high in self._frontier
+            for policy, low, high in self.ranges
         ]

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from msgspec import structs
+
 from polece.common import files
 from polece.common.files import Location
 from polece.common.records import checked
@@ -32,5 +34,11 @@ def class_named(kind: object, where: object) -> type[PolicyClass]:
 def load_selection(path: Location) -> Selection[Any]:
     raw = files.read_json(path)
     if not (isinstance(raw, dict) and raw.get("format") == FORMAT and "rules" in raw):
-        raise InputError(f"{path} is not a selection.json of format {FORMAT}")
-    return checked(_LATER_FIELDS | raw, class_named(raw.get("kind"), path).saved, path)
+        raise InputError(
+            f"{path} is not a selection.json of format {FORMAT}"
+            "; give the one that --out wrote, or its folder"
+        )
+    kind = class_named(raw.get("kind"), path).saved
+    found = checked(_LATER_FIELDS | raw, kind, path)
+    valid = found.valid and checked(raw["valid"], kind, path)  # it is of the same class
+    return structs.replace(found, valid=valid)

@@ -3,7 +3,7 @@
 A lottery is an allocation in which every cell holds an equal part of the budget.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -17,9 +17,17 @@ from polece.core.estimates import Estimates
 from polece.core.limits import ShareLimits
 from polece.core.policies import Policy
 from polece.errors import InputError, listing
-from polece.policies.cells import in_cells
+from polece.policies.cells import cell_parts, in_cells
 from polece.policies.protocol import Problem, Search
-from polece.policies.selection import EVERYONE, Assignment, Groups, SavedChoice, Selection, Wording
+from polece.policies.selection import (
+    EVERYONE,
+    Assignment,
+    Groups,
+    Part,
+    SavedChoice,
+    Selection,
+    Wording,
+)
 
 if TYPE_CHECKING:
     from polece.reading.table import Table
@@ -33,8 +41,15 @@ class LotterySelection(
     capacity: Annotated[dict[str, float], about("The largest share of people for each capped arm.")]
 
     KIND = "lottery"
-    SCOPE = "every lottery over {} arms that keeps to the capacity"
+    NOUN = "lottery"
+    SCOPE = "all lotteries over {} arms that keep to the capacity"
+    NOT_ALLOWED = "passes a capacity"
+    MIXES = True
     TITLE = "Chance of each arm"
+
+    @property
+    def capacities(self) -> Mapping[str, float]:
+        return self.capacity
 
     def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
         policies = [found.policy if (found := self.choices.get(name)) else None for name in names]
@@ -47,6 +62,9 @@ class LotterySelection(
             for arm in arms
             if any(each and each[cell][arm] for each in policies)
         ]
+
+    def parts(self, choice: SavedChoice[dict[str, dict[str, float]]]) -> list[Part]:
+        return cell_parts(self, choice.policy)
 
     def __post_init__(self) -> None:
         for cell, chances in self.rules.polece.policy.items():
@@ -83,6 +101,7 @@ class Lotteries:
         if (places := sum(self.capacity)) < 1 - 1e-9:
             raise InputError(
                 f"infeasible capacity: the arms have places for only {places:.4g} of people"
+                "; raise a capacity, or leave one arm without a limit"
             )
 
     def search(self, problem: Problem, settings: Settings) -> Search:
@@ -179,6 +198,7 @@ def _search(problem: Problem, capacities: tuple[float, ...], settings: Settings)
     except InputError as error:
         raise InputError(
             "infeasible capacity: the arms that can be used have too few places for everyone"
+            "; raise a capacity, or merge cells"
         ) from error
     own = estimates.subset(usable)
     scaled = Estimates.correlated(cells * own.values, cells**2 * own.dense_covariance())

@@ -19,6 +19,7 @@ from polece.policies.selection import (
     EVERYONE,
     Assignment,
     Groups,
+    Part,
     SavedChoice,
     Selection,
     Wording,
@@ -35,12 +36,17 @@ class MenuSelection(Selection[SavedChoice[str]], frozen=True):
     """A policy is the label of one option."""
 
     KIND = "menu"
-    SCOPE = "all {} options"
+    NOUN = "option"
+    SCOPE = "{} options"
+    ALONE = "{option}"
     NAMED_POINTS = True
     ONE_LINE = True
 
     def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
         return [[name, choice.policy] for name, choice in self.choices.items()]
+
+    def parts(self, choice: SavedChoice[str]) -> list[Part]:
+        return [Part({choice.policy: 1})]
 
     def groups(self, table: "Table") -> Groups:
         everyone = Labels(np.zeros(len(table), np.intp), (EVERYONE,))
@@ -76,7 +82,10 @@ def estimates_of(evidence: Evidence, name: Assignment) -> Ints:
     else:
         raise InputError("a policy is one label, or one arm for each of the class's cells")
     if not evidence.usable.flat[wanted].all():
-        raise InputError(f"{in_words(name)} uses an arm that was left out of the class")
+        raise InputError(
+            f"{in_words(name)} uses an arm that was left out of the class"
+            "; choose one of the policies in to_frame()"
+        )
     return wanted
 
 

@@ -20,7 +20,10 @@ def comparison(decision: Decision) -> dict[str, RivalRow]:
     """Return each method's choice, estimate and interval."""
     evidence, listed = decision.evidence, decision.policies.listed()
     if listed is None:
-        raise InputError("rivals can be compared on a menu, or on cell rules few enough to list")
+        raise InputError(
+            "rivals can be compared on a menu, or on cell rules few enough to list"
+            "; leave out --compare"
+        )
     policies = FiniteClass(_normal(evidence), listed.members)
 
     def record(index: int, *numbers: float) -> RivalRow:

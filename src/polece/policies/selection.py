@@ -71,11 +71,22 @@ class Groups:
 
 
 @dataclass(frozen=True)
+class Part:
+    """What a policy gives to one group of people, or how it splits a budget."""
+
+    shares: Mapping[str, float]  # each arm's chance, or each program's share
+    conditions: Sequence[tuple[str, str]] = ()  # a column, and words such as "age is over 30"
+    key: str = ""  # the group's name in selection.json
+    rows: int | None = None
+
+
+@dataclass(frozen=True)
 class Diagram:
     """A box of text, and the labelled branches that lead down from it."""
 
     text: str
     branches: Sequence[tuple[str, "Diagram"]] = ()
+    rows: int | None = None  # of the trial, in a leaf
 
 
 class Wording(Protocol):
@@ -111,6 +122,9 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
     additive: Annotated[bool, about("Whether each squared `std_error` is a sum over parts.")] = (
         False
     )
+    correlated: Annotated[bool, about("Whether a table's estimates came with a covariance.")] = (
+        False
+    )
     critical_values: Annotated[list[float] | None, about("A tree's, for each depth.")] = None
     cost: Annotated[dict[str, float], about("Each arm's cost. Values allow for it.")] = {}
     penalty: Annotated[float | None, about("The penalty of the rule `risk_aware`.")]
@@ -132,7 +146,14 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
     altered: Annotated[list[str], about("Files behind this one that were edited by hand.")] = []
 
     KIND: ClassVar[str]
+    NOUN: ClassVar[str] = "rule"  # what a person calls a member of the class
     SCOPE: ClassVar[str]  # the policies searched, with a place for `options`
+    SHARE: ClassVar[str] = "{option} with probability {share}"  # one entry of a part's `shares`
+    ALONE: ClassVar[str] = "{option} for everyone"  # a policy that is just one option
+    NOT_ALLOWED: ClassVar[str] = (
+        "passes a limit"  # why one option for all may lie outside the class
+    )
+    MIXES: ClassVar[bool] = False  # whether policies can be mixed, so the frontier is a curve
     TITLE: ClassVar[str] = "Policies"  # the heading of the rows that show the choices
     POINTS: ClassVar[str] = "Policies"  # what the squares in the frontier figure are
     NAMED_POINTS: ClassVar[bool] = False  # whether each square has a name short enough to show
@@ -147,12 +168,26 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
         }
         return named | (self.benchmarks or {})
 
+    @property
+    def is_trial(self) -> bool:
+        """Whether the estimates were made here from a trial, and did not come as a table."""
+        return self.small_sample or self.plain
+
+    @property
+    def capacities(self) -> Mapping[str, float]:
+        """The largest share of people for each arm that has a limit."""
+        return {}
+
     def column(self, name: str, otherwise: ColumnType = "categories") -> ColumnRecord:
         """Return how the trial's column was read. The first release did not store that."""
         return self.columns.get(name) or ColumnRecord(type=otherwise)
 
     def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
         """Return the rows of a table that show the choices with these printed names."""
+        raise NotImplementedError
+
+    def parts(self, choice: Chosen) -> list[Part]:
+        """Say who gets what under a choice."""
         raise NotImplementedError
 
     def matched(self, table: "Table") -> dict[str, "Matched"]:

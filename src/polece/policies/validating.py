@@ -109,7 +109,10 @@ def _estimated(
     sample = read_sample(table, _by_group(options))
     given = {arm for chances in groups.chances for arm in chances if chances[arm]}
     if absent := sorted(given - set(sample.arms)):
-        raise InputError(f"the rule gives {listing(map(repr, absent))}, which no fresh row got")
+        raise InputError(
+            f"the rule gives {listing(map(repr, absent))}, which no fresh row got"
+            "; validate on rows in which every arm of the rule was tried"
+        )
     # The fresh trial need not have the arms that the rule passes over.
     options = replace(
         options,
@@ -123,5 +126,8 @@ def _estimated(
             if chance:
                 row[evidence.position(arm)] = chance
     if lacking := np.flatnonzero((weights > 0) & ~evidence.usable).tolist():
-        raise InputError(f"the fresh rows cannot estimate {listing(map(evidence.name, lacking))}")
+        raise InputError(
+            f"the fresh rows cannot estimate {listing(map(evidence.name, lacking))}"
+            "; validate on more rows"
+        )
     return evidence, weights.ravel()

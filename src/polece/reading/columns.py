@@ -60,6 +60,9 @@ class Column:
             type=self.kind,
             min=show(values.min()),
             max=show(values.max()),
+            binary=self.kind == "number"
+            and not self.detail
+            and bool(np.isin(values, (0, 1)).all()),
             unit=self.detail,
             date_order=self.date_order,
         )
@@ -69,7 +72,10 @@ def as_number(table: Table, name: str, coded: bool = True) -> Column:
     """Read numbers or dates. If `coded`, warn of values that look like missing codes."""
     found = table.read_numbers(name)
     if found.unread is not None:
-        raise InputError(f"column {name!r} of {table.name} holds {found.unread!r}, not a number")
+        raise InputError(
+            f"column {name!r} of {table.name} holds {found.unread!r}, not a number"
+            "; correct it, or name it with --missing"
+        )
     return _number(table, name, found, coded)
 
 
@@ -118,7 +124,8 @@ def as_covariate(table: Table, name: str) -> Column:
         )
     elif (count := len(column.labels.names)) > max(20, len(table) / 4):
         warnings.append(
-            f"Column {name!r} is text, such as {found.unread!r}, so it makes {count:,} categories."
+            f"Column {name!r} is text, such as {found.unread!r}, so it makes {count:,} "
+            "categories. If it holds numbers or identifiers, correct it or leave it out."
         )
     return replace(column, warnings=tuple(warnings))
 

@@ -83,10 +83,15 @@ def holds(table: Table, test: RowTest) -> Bools:
         elif key == "not_equals":
             same, present = _equal(table, column, given)
             if not same.any():
-                raise InputError(f"no row of column {column!r} is {label_of(given)!r}")
+                raise InputError(
+                    f"no row of column {column!r} is {label_of(given)!r}"
+                    "; check the spelling in --where"
+                )
             passed &= present & ~same
         elif (limit := _number(given)) is None:
-            raise InputError(f"in the test {test}, {given!r} is not a number")
+            raise InputError(
+                f"in the test {test}, {given!r} is not a number; compare the column with a number"
+            )
         else:
             passed &= _ORDER[key](table.numbers(column), _in_unit(table, column, limit, given))
     return passed
@@ -96,5 +101,8 @@ def filtered(table: Table, tests: Iterable[RowTest]) -> Table:
     for test in tests:
         table = table.take(np.flatnonzero(holds(table, test)))
         if not len(table):
-            raise InputError(f"no row of {table.name} is left after the filter {test}")
+            raise InputError(
+                f"no row of {table.name} is left after the filter {test}"
+                "; check its value and its sign"
+            )
     return table

@@ -71,7 +71,10 @@ def numbers_like(table: Table, name: str, record: ColumnRecord) -> Matched:
     if read.unread is not None:
         wanted = "a date whose day and month are clear; write it as 2024-12-31"
         wanted = wanted if record.type == "date" else "a number, as it was in the trial"
-        raise InputError(f"{where} holds {read.unread!r}, which is not {wanted}")
+        raise InputError(
+            f"{where} holds {read.unread!r}, which is not {wanted}"
+            "; correct it, or leave the entry empty"
+        )
     values, notes = np.where(_declared(read.values, record), nan, read.values), []
     if record.type != "date":
         values = _in_unit(values, read.unit, record, where)

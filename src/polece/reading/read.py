@@ -71,7 +71,7 @@ def _open(path: Location) -> IO[bytes]:
     try:
         file = Path(path).expanduser().open("rb")
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
     if file.seekable():
         return file
     with file:  # a pipe
@@ -118,11 +118,13 @@ def parse_table(
         raise
     except Exception as error:  # each library has its own errors for a damaged file
         cause = " ".join(str(error).split())[:120]
-        raise InputError(f"{name} is damaged, cut off or not {kind}: {cause}") from error
+        raise InputError(
+            f"{name} is damaged, cut off or not {kind}: {cause}; export it again"
+        ) from error
     for column in wanted:
         table.column(column)
     if not len(table):
-        raise InputError(f"{name} has no rows below its header")
+        raise InputError(f"{name} has no rows below its header; check that it was saved in full")
     return replace(table, decimal=dialect.decimal)
 
 
@@ -136,7 +138,10 @@ def _unpacked(stream: IO[bytes], name: str) -> IO[bytes]:
     whole = io.BytesIO()
     while part := stream.read(1 << 24):
         if whole.write(part) and whole.tell() > MAX_UNPACKED:
-            raise SizeError(f"{name} unpacks to over the limit of {MAX_UNPACKED:,} bytes")
+            raise SizeError(
+                f"{name} unpacks to over the limit of {MAX_UNPACKED:,} bytes"
+                "; keep just the rows and columns that you need"
+            )
     whole.seek(0)
     return whole
 

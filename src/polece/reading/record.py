@@ -18,6 +18,7 @@ class ColumnRecord(Record, frozen=True, kw_only=True):
     one: Annotated[str | None, about("The label that counts as 1, in a yes/no column.")] = None
     min: Annotated[float | str | None, about("The lowest number, or the first date.")] = None
     max: Annotated[float | str | None, about("The highest number, or the last date.")] = None
+    binary: Annotated[bool, about("Whether the numbers are all 0 or 1.")] = False
     unit: Annotated[str, about("The currency or percent sign of the numbers.")] = ""
     date_order: Annotated[str, about("Whether dates came `day first` or `month first`.")] = ""
     labels: Annotated[dict[str, str], about("The label that the file gives each code.")] = {}
@@ -26,6 +27,10 @@ class ColumnRecord(Record, frozen=True, kw_only=True):
     ] = []
     filled: Annotated[int, about("The number of gaps that were filled.")] = 0
     absorbed: Annotated[bool, about("Whether its categories were crossed with the strata.")] = False
+
+    @property
+    def is_yes_or_no(self) -> bool:
+        return self.binary or self.type == "yes/no"
 
 
 class Reading(Record, frozen=True, kw_only=True):
@@ -37,5 +42,8 @@ class Reading(Record, frozen=True, kw_only=True):
     rows_filtered: Annotated[int | None, about("The rows that failed a `where` test.")] = None
     ignored_lines: Annotated[list[str] | None, about("Lines skipped as headings or notes.")] = None
     by: Annotated[list[str] | None, about("The columns that make a trial's cells.")] = None
+    roles: Annotated[
+        dict[str, list[str]], about("The columns that had each role, such as `arm` or `cluster`.")
+    ] = {}
     missing: Annotated[list[str] | None, about("The codes that the user named as missing.")] = None
     rows: Annotated[int | None, about("The number of units in a trial.")] = None

@@ -64,7 +64,9 @@ class Table:
         for key in (label_of, fold):
             found = [at for at, column in enumerate(self.frame) if key(column) == key(name)]
             if len(found) > 1:
-                raise InputError(f"{self.name} has {len(found)} columns named {name!r}")
+                raise InputError(
+                    f"{self.name} has {len(found)} columns named {name!r}; rename all but one"
+                )
             if found and (holds := self.unreadable.get(str(self.frame.columns[found[0]]))):
                 raise InputError(
                     f"column {name!r} of {self.name} holds {holds}; polece needs a plain number, "
@@ -141,7 +143,10 @@ class Table:
         """Read a column that must hold numbers. A missing one is NaN."""
         found = self.read_numbers(name)
         if found.unread is not None:
-            raise InputError(f"column {name!r} of {self.name} holds {found.unread!r}, not a number")
+            raise InputError(
+                f"column {name!r} of {self.name} holds {found.unread!r}, not a number"
+                "; correct it, or name it with --missing"
+            )
         return found.values
 
     def read_numbers(self, name: str) -> ReadNumbers:
@@ -226,7 +231,10 @@ class Table:
             examples.pop("", None)
         if len(examples) > 1:
             first, second, *_ = examples.values()
-            raise InputError(f"column {name!r} of {self.name} mixes units: {first} and {second}")
+            raise InputError(
+                f"column {name!r} of {self.name} mixes units: {first} and {second}"
+                "; convert it to one of them"
+            )
         return next(iter(examples), "")
 
     def _decimal_mark(self, name: str, texts: list[str]) -> str:
@@ -237,6 +245,7 @@ class Table:
             raise InputError(
                 f"column {name!r} of {self.name} mixes decimal points ({marks['.']}) "
                 f"and decimal commas ({marks[',']})"
+                "; write them all in one way"
             )
         if marks:
             return next(iter(marks))

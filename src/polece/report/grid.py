@@ -32,6 +32,7 @@ class Row:
 
     cells: Sequence[str]
     bold: frozenset[int] = frozenset()
+    note: str = ""  # shown after the last cell, in a terminal or on a page
 
 
 @dataclass(frozen=True)
@@ -148,14 +149,14 @@ def to_text(grid: Grid) -> str:
     for position, section in enumerate(grid.sections):
         lines += [""] if position else []
         lines += [section.title] if section.title else []
-        lines += [line(row.cells) for row in section.rows]
+        lines += [f"{line(row.cells)}   {row.note}".rstrip() for row in section.rows]
     return "\n".join(lines)
 
 
 def to_html(grid: Grid) -> str:
     width = len(grid.header)
 
-    def line(cells: Sequence[str], tag: str) -> str:
+    def line(cells: Sequence[str], tag: str, note: str = "") -> str:
         found = []
         for at, cell in enumerate(cells):
             span = width - at if at == len(cells) - 1 else 1
@@ -165,27 +166,29 @@ def to_html(grid: Grid) -> str:
                 else ' style="text-align:left"'
             )
             spanning = f' colspan="{span}"' * (span > 1)
-            found.append(f"<{tag}{kind}{spanning}>{_html_text(typeset(cell))}</{tag}>")
+            text = html_text(typeset(cell))
+            text += f" <small>{html_text(note)}</small>" if note and not at else ""
+            found.append(f"<{tag}{kind}{spanning}>{text}</{tag}>")
         return f"<tr>{''.join(found)}</tr>"
 
     lines = [
         '<div class="scroll"><table>',
-        f"<caption>{_html_text(grid.caption)}</caption>" * bool(grid.caption),
+        f"<caption>{html_text(grid.caption)}</caption>" * bool(grid.caption),
     ]
     lines.append(f"<thead>{line(grid.header, 'th')}</thead>")
     for section in (each for each in grid.sections if each.rows):
-        title = f'<tr><th class="panel" colspan="{width}">{_html_text(section.title)}</th></tr>'
+        title = f'<tr><th class="panel" colspan="{width}">{html_text(section.title)}</th></tr>'
         lines += [
             "<tbody>",
             title * bool(section.title),
-            *(line(row.cells, "td") for row in section.rows),
+            *(line(row.cells, "td", row.note) for row in section.rows),
             "</tbody>",
         ]
-    lines += ["</table></div>", *(f'<p class="note">{_html_text(note)}</p>' for note in grid.notes)]
+    lines += ["</table></div>", *(f'<p class="note">{html_text(note)}</p>' for note in grid.notes)]
     return "\n".join(filter(None, lines))
 
 
-def _html_text(text: str) -> str:
+def html_text(text: str) -> str:
     """Escape text. A notebook would also take two dollar signs for mathematics."""
     return escape(text, quote=False).replace("$", "<span>$</span>")
 

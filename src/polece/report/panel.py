@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from msgspec import Meta
 
 from polece.common.records import Written, about
+from polece.policies.alternatives import Alternative
 from polece.policies.selection import Selection
 from polece.policies.tables import FrontierPoint, PolicyTable
 
@@ -31,6 +32,7 @@ class Panel:
     title: str = ""
     application: str = ""
     display: Display = field(default_factory=Display)
+    alternatives: Sequence[Alternative] = ()  # the policies that lost, for the answer
 
     @property
     def digits(self) -> int | None:

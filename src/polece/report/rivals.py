@@ -1,5 +1,7 @@
 """The table that sets PoLeCe beside its rivals."""
 
+from collections.abc import Callable
+
 from polece.report.grid import Grid, Row, Section
 from polece.report.panel import Panel
 
@@ -23,11 +25,11 @@ def _apart(upper: float | None, lower: float | None) -> bool:
     return upper is not None and lower is not None and upper < lower
 
 
-def comparison_table(panel: Panel) -> Grid:
+def comparison_table(panel: Panel, number: Callable[[float], str] | None = None) -> Grid:
     rows, rivals = [], panel.selection.comparison or {}
     for method, found in rivals.items():
         numbers = (
-            "" if each is None else panel.number(each)
+            "" if each is None else (number or panel.number)(each)
             for each in (found.estimate, found.lower, found.upper)
         )
         rows.append(Row([RIVALS[method][0], panel.in_words(found.policy), *numbers]))

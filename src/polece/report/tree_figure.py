@@ -1,8 +1,11 @@
 """Draw a rule's diagram from the root down."""
 
+from textwrap import fill
+
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from polece.errors import counted
 from polece.policies.selection import Diagram
 from polece.report.canvas import BLUE, GREY, styled
 from polece.report.panel import Panel
@@ -37,11 +40,13 @@ def tree_figure(panel: Panel) -> Figure | None:
                 axes.text(*middle, label, ha="center", va="center", size=9, bbox=blank)
             edge = GREY if ends else BLUE
             box = {"boxstyle": "round,pad=0.45", "facecolor": "white", "edgecolor": edge}
-            axes.text(place, level, node.text, ha="center", va="center", bbox=box)
+            text = fill(node.text, 24 if ends else 18, break_on_hyphens=False)
+            text += "" if ends else "\n" + counted(node.rows or 0, "row")
+            axes.text(place, level, text, ha="center", va="center", bbox=box)
             return place
 
         draw(tree, 0)
         axes.set(xlim=(-0.5, count - 0.5), ylim=(depth + 0.4, -0.4))
-        axes.set_title(f"PoLeCe's rule: {panel.heading}")
+        axes.set_title(f"The recommended rule: {panel.heading}")
         axes.set_axis_off()
     return figure

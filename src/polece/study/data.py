@@ -75,9 +75,11 @@ def read_source(study: Study, path: Path) -> tuple[bytes, str]:
         with zipfile.ZipFile(path) as archive:
             copies = [archive.read(member) for member in _members(archive, name)]
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"{path} is damaged or cut off: {error}") from error
+        raise InputError(
+            f"{path} is damaged or cut off: {error}; download or copy it again"
+        ) from error
     return next((copy for copy in copies if is_known(study, copy)), copies[0]), name
 
 

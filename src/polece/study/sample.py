@@ -46,7 +46,9 @@ def _recoded(table: Table, column: str, labels: Mapping[str, str]) -> Labels:
         codes[holds(table, RowTest(column=column, equals=old))] = names.index(new)
     given = table.labels(column)
     if unnamed := given.take((codes < 0) & (given.codes >= 0)).names:
-        raise InputError(f"the labels for column {column!r} lack {listing(unnamed)}")
+        raise InputError(
+            f"the labels for column {column!r} lack {listing(unnamed)}; add them to the study file"
+        )
     return Labels(codes, tuple(names))
 
 
@@ -62,7 +64,10 @@ def _derived(table: Table, recipe: Derivation) -> Any:
 def _collapsed(table: Table, collapse: Collapse, needed: list[str]) -> Table:
     unit = table.groups(collapse.by)
     if (unit < 0).any():
-        raise InputError(f"column {collapse.by!r} has gaps, so rows cannot be collapsed by it")
+        raise InputError(
+            f"column {collapse.by!r} has gaps, so rows cannot be collapsed by it"
+            "; filter those rows out first"
+        )
     first = np.unique(unit, return_index=True)[1]
     for name in needed:
         if (

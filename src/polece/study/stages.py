@@ -1,21 +1,25 @@
 """The stages after scoring, which the workflow and `polece run` share."""
 
+import shlex
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from msgspec import Struct, structs
 
+from polece.common import defaults
 from polece.common.records import about, load
 from polece.core.critical import CriticalValue, Settings
 from polece.core.simulation import Calibration, SimulationRow, Tally, simulate, summarise
+from polece.policies.alternatives import alternatives
 from polece.policies.decision import Decision
 from polece.policies.protocol import Problem
 from polece.policies.selection import Selection
 from polece.policies.tables import FrontierPoint, PolicyTable
 from polece.report.panel import Panel
-from polece.study.stored import load_problem
+from polece.report.recipe import Recipe
+from polece.study.stored import StoredEstimates, load_problem
 from polece.study.study import Study
 
 
@@ -78,6 +82,24 @@ def study_panel(
         application=file.application,
         display=file.display,
     )
+
+
+def study_findings(study: Study, selection: Selection[Any], decision: Decision) -> Panel:
+    """Gather all that a study's answer and page show."""
+    panel = study_panel(study, selection, decision.policy_table(), ())
+    return replace(panel, alternatives=alternatives(decision))
+
+
+def study_recipe(study: Study, stored: StoredEstimates, settings: Settings) -> Recipe:
+    more = f" --alpha {settings.alpha:g}" * (settings.alpha != defaults.ALPHA)
+    more += f" --seed {settings.seed}" * (settings.seed != defaults.SEED)
+    command = (
+        f"polece run {shlex.quote(study.name + '.yaml')}{more} --out "
+        f"results/{shlex.quote(study.name)}\n# or, in the replication package:\nsnakemake "
+        f"{shlex.quote(study.name)} --cores 8"
+    )
+    archived = ", from which the archived estimates were made," * (stored.source == "archived")
+    return Recipe(command, stored.provenance.file + archived, stored.provenance.sha256)
 
 
 def calibration(study: Study, problem: Problem, alpha: float) -> Calibration | None:

@@ -18,7 +18,10 @@ class _Loader(yaml.SafeLoader):
             if key.tag.endswith(":merge"):
                 continue
             if str(key.value) in seen:
-                raise InputError(f"{key.value!r} appears twice, at line {key.start_mark.line + 1}")
+                raise InputError(
+                    f"{key.value!r} appears twice, at line {key.start_mark.line + 1}"
+                    "; delete one of the two"
+                )
             seen.add(str(key.value))
             key.tag = "tag:yaml.org,2002:str"
             texts = [value] if key.value in _TEXT_KEYS else []

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from jinja2 import Environment, StrictUndefined
-
 from polece.common.records import load, load_rows
 from polece.policies.selection import RULE_NAMES
-from polece.report.grid import Grid, to_html, typeset
+from polece.report.grid import Grid, typeset
+from polece.report.page import templates
 from polece.report.panel import Panel, fixed
 from polece.report.tables import choice_table
 from polece.study.format import StudyFile
@@ -129,29 +128,30 @@ def render(paper: Paper, placebos: Path, results: Sequence[Path]) -> str:
     current = current_checks(ledger, summary.alpha)
     measured = load_rows(coverage, CoverageRow) if coverage in current else []
     edited = ledger.edited([*results, *current])
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    template = Path(__file__).with_name("report.html.jinja").read_text(encoding="utf-8")
-    return environment.from_string(template).render(
-        paper=paper,
-        summary=summary,
-        verdict=verdict_line(summary),
-        rules=RULE_NAMES,
-        unexplained=[_Shown(row) for row in rows if row.reason.startswith(UNEXPLAINED)],
-        studies={name: _section(name, rows, ledger) for name in summary.sources},
-        altered=altered_in_words(edited) if edited else None,
-        validity=_validity(summary.sources, measured, placebos),
-        stale=[Path(name).stem for name in CHECKS if Path(name).exists() and name not in current],
-        coverage=coverage_table(measured) if measured else None,
-        robustness=robustness_grid(load_rows(robustness, VariantRow))
-        if robustness in current
-        else None,
-        robustness_figure=_image(Path("paper_figures/robustness.png")),
-        comparison=experiment_table(by_title(load_rows(comparison, ExperimentRow)))
-        if comparison in current
-        else None,
-        comparison_figure=_image(Path("paper_figures/comparison.png")),
-        to_html=to_html,
-        typeset=typeset,
+    return (
+        templates(Path(__file__).parent)
+        .get_template("report.html.jinja")
+        .render(
+            paper=paper,
+            summary=summary,
+            verdict=verdict_line(summary),
+            rules=RULE_NAMES,
+            unexplained=[_Shown(row) for row in rows if row.reason.startswith(UNEXPLAINED)],
+            studies={name: _section(name, rows, ledger) for name in summary.sources},
+            altered=altered_in_words(edited) if edited else None,
+            validity=_validity(summary.sources, measured, placebos),
+            stale=[
+                Path(name).stem for name in CHECKS if Path(name).exists() and name not in current
+            ],
+            coverage=coverage_table(measured) if measured else None,
+            robustness=robustness_grid(load_rows(robustness, VariantRow))
+            if robustness in current
+            else None,
+            robustness_figure=_image(Path("paper_figures/robustness.png")),
+            comparison=experiment_table(by_title(load_rows(comparison, ExperimentRow)))
+            if comparison in current
+            else None,
+            comparison_figure=_image(Path("paper_figures/comparison.png")),
+            typeset=typeset,
+        )
     )

@@ -74,7 +74,10 @@ def _checked(
 ) -> CoverageRun:
     decision = Decision.of(problem, settings)
     if (policies := decision.policies.listed()) is None:
-        raise InputError("a placebo test needs a class whose policies can be listed")
+        raise InputError(
+            "a placebo test needs a class whose policies can be listed"
+            "; leave out the tree or the capacity"
+        )
     truth = problem.evidence.sign * drawn.truth
     bounds = policies.values - decision.critical.value * policies.risks
     holds = bounds <= truth[policies.members].sum(axis=1) + 1e-12 * drawn.trial.outcome.std()

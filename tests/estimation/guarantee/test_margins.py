@@ -126,9 +126,8 @@ def test_stored_estimates_give_the_same_decision(plain):
     assert first.selection() == second.selection()
 
 
-def test_the_summary_shows_both_errors():
+def test_the_answer_shows_the_ordinary_error_and_the_record_has_both():
     result = trial(*np.random.default_rng(0).normal(size=(2, 12)))
-    rows = {line.rsplit(maxsplit=2)[0]: line.split()[-1] for line in str(result).splitlines()[1:5]}
-    assert rows["Standard error"] == f"{result.polece.design_std_error:.3f}"
-    assert rows["Widened standard error"] == f"{result.polece.std_error:.3f}"
+    assert f" {result.polece.design_std_error:.2f} " in str(result)
+    assert f" {result.polece.std_error:.2f} " not in str(result)
     assert result.to_dict()["rules"]["ewm"]["design_std_error"] == result.ewm.design_std_error

@@ -135,7 +135,7 @@ def _repeated(read: Rows) -> Ints:
             "give each arm's mean and standard error to `polece select`"
         )
     if not counts.any():
-        raise InputError("every count is 0")
+        raise InputError("every count is 0; check the column given to --counts")
     return read.used.repeat(counts.astype(np.intp))
 
 
@@ -168,9 +168,9 @@ def _check_size(roles: Roles, arms: int, cells: int, rows: int) -> None:
     unlisted = cells > 1 and max(arms, 2) ** min(cells, 64) > MAX_POLICIES
     if arms * cells > MAX_CORRELATED or (unlisted and rows < 2 * arms * cells):
         raise SizeError(
-            f"{' and '.join(as_names(roles.by))} would make {cells:,} cells for {arms} arms, and a "
-            f"continuous column must be binned first or given to --tree: the limit on arms x cells "
-            f"is {MAX_CORRELATED:,}, and each needs two rows"
+            f"{' and '.join(as_names(roles.by))} would make {cells:,} cells for {arms} arms, but "
+            f"the limit on arms x cells is {MAX_CORRELATED:,} and each needs two rows; a "
+            "continuous column must be binned first, or given to --tree"
         )
 
 
@@ -186,7 +186,10 @@ def _known_propensities(roles: Roles, read: Rows, rows: Ints, arm: Labels) -> Fl
         for name, chance in given.items():
             by_arm[find_label(name, arm.names, "arm", f"column {roles.arm!r}")] = chance
         if by_arm.sum() > 1.01:
-            raise InputError(f"the known propensities add up to {by_arm.sum():g}, over 1")
+            raise InputError(
+                f"the known propensities add up to {by_arm.sum():g}, over 1"
+                "; give each arm's own chance"
+            )
         chances = by_arm[arm.codes]
     if not (valid := (chances > 0) & (chances <= 1)).all():
         row = int(valid.argmin())

@@ -55,6 +55,7 @@ def design_of(covariates: list[Column], by: Mapping[str, Labels], rows: Ints) ->
         raise SizeError(
             f"the covariates make {width():,} columns of {len(rows):,} rows, and the limits are "
             f"{MAX_COEFFICIENTS:,} columns and {MAX_DESIGN:,} entries"
+            "; use fewer covariates, or give a column of many categories to --strata"
         )
     dummies = [
         (f"{name}={label}", column.codes, code)

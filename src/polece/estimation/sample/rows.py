@@ -70,7 +70,9 @@ def read_rows(whole: Table, roles: Roles) -> Rows:
         remedy = ". To keep rows that lack only a covariate, use --fill-covariates"
     if dropped.all():
         raise InputError(
-            f"{table.name} has no complete row" + (f": {causes}{remedy}" if causes else "")
+            f"{table.name} has no complete row"
+            + (f": {causes}{remedy}" if causes else "")
+            + "; check the columns that you named"
         )
 
     used, arm = (
@@ -92,7 +94,12 @@ def read_rows(whole: Table, roles: Roles) -> Rows:
         if filled := int(column.gaps[used].sum()):
             records[column.name] = structs.replace(records[column.name], filled=filled)
     reading = reading_of(records, whole, len(table), len(used))
-    reading = structs.replace(reading, by=list(roles.names("by")), missing=list(table.missing))
+    reading = structs.replace(
+        reading,
+        by=list(roles.names("by")),
+        roles={role: [each.name for each in found] for role, found in columns.items() if found},
+        missing=list(table.missing),
+    )
     return Rows(table, columns, arm, used, reading, tuple(dict.fromkeys(warnings)))
 
 
@@ -108,10 +115,14 @@ def _gaps(
             if isinstance(values, Labels):
                 continue
             if np.isinf(values).any():
-                raise InputError(f"column {name!r} of {table.name} holds an infinite value")
+                raise InputError(
+                    f"column {name!r} of {table.name} holds an infinite value"
+                    "; correct it, or leave that row out with --where"
+                )
             if role in ("weights", "counts") and (values < 0).any():
                 raise InputError(
                     f"column {name!r} holds a negative {role[:-1]}, {np.nanmin(values):g}"
+                    "; correct it, or name it with --missing"
                 )
             if role == "counts" and (broken := values % 1 > 0).any():
                 raise InputError(

@@ -42,6 +42,7 @@ def learn_outcomes(trial: Trial, learner: Learner, fold: Ints, seed: int) -> Flo
             if not np.isfinite(predictions[rows]).all():
                 raise InputError(
                     f"the learner's predictions for fold {held_out + 1} are not finite"
+                    "; check its settings, or try another learner"
                 )
         return predictions
 
@@ -83,10 +84,16 @@ def _splits(trial: Trial, fold: Ints) -> Iterator[tuple[int, Ints, Ints]]:
 def _on_features(trial: Trial, learn: Callable[[Any], Floats]) -> Floats:
     """Offer a frame with the columns' names, and an array to a learner that fails on it."""
     if trial.strata > (most := min(MAX_COEFFICIENTS, MAX_DESIGN // len(trial))):
-        raise SizeError(f"a learner takes strata as dummy columns, and the limit here is {most:,}")
+        raise SizeError(
+            f"a learner takes strata as dummy columns, and the limit here is {most:,}"
+            "; use coarser strata, or leave out the learner"
+        )
     features = np.hstack([trial.covariates, trial.stratum[:, None] == np.arange(1, trial.strata)])
     if not features.shape[1]:
-        raise InputError("a learner needs covariates, cells or strata to learn from")
+        raise InputError(
+            "a learner needs covariates, cells or strata to learn from"
+            "; name some, or leave out the learner"
+        )
     if trial.frame is None:
         return learn(features)
     try:

@@ -48,6 +48,17 @@ class _WeightedLogit(LikelihoodModel):  # type: ignore[misc]
         return hessian
 
 
+def _by_damped_steps(model: _WeightedLogit, found: Floats) -> Floats:
+    """Halve each Newton step until it gains, which converges even where the arms separate."""
+    for _ in range(500):
+        if np.abs(score := model.score(found)).max() < 1e-8:
+            break
+        step, height = np.linalg.solve(model.hessian(found), -score), model.loglike(found)
+        tried = (found + step / 2**halvings for halvings in range(60))
+        found = next((each for each in tried if model.loglike(each) >= height), found)
+    return found
+
+
 def multinomial(design: Floats, weights: Floats) -> Floats:
     """Return each pattern's chance of every arm. An arm without rows gets 0."""
     present = weights.sum(axis=0) > 0
@@ -64,8 +75,10 @@ def multinomial(design: Floats, weights: Floats) -> Floats:
             found = model.fit(
                 start, method="minimize", min_method="trust-exact", tol=1e-13, **options
             ).params
+        if not np.abs(model.score(found)).max() < 1e-5:
+            found = _by_damped_steps(model, start)
     if not np.abs(model.score(found)).max() < 1e-5:
-        raise InputError("the propensity logit did not converge; use the 'shares' model")
+        raise InputError("the propensity logit did not converge; use --propensity shares")
     chances[:, present] = np.exp(model.log_chances(found))
     return chances
 

@@ -1,7 +1,7 @@
 """A trial as bare arrays."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -35,6 +35,11 @@ class Trial:
 
     def __len__(self) -> int:
         return len(self.outcome)
+
+    def arrays(self) -> list[np.ndarray]:
+        """List the data, for a checksum."""
+        found = (getattr(self, each.name) for each in fields(self))
+        return [each for each in found if isinstance(each, np.ndarray) and each.size]
 
     @cached_property
     def cells(self) -> int:

@@ -5,6 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
+from msgspec import structs
 
 from polece.common.files import Location
 from polece.core.arrays import Floats, first_faults
@@ -35,7 +36,10 @@ def row_labels(table: Table, column: str) -> tuple[str, ...]:
     labels = table.labels(column, markers=[""])
     if (labels.codes < 0).any():
         row = int(labels.codes.argmin()) + 1
-        raise InputError(f"row {row} of {table.name} has no label in column {column!r}")
+        raise InputError(
+            f"row {row} of {table.name} has no label in column {column!r}"
+            "; give it one, or delete the row"
+        )
     return unique_labels((labels.names[code] for code in labels.codes), f"the labels in {column!r}")
 
 
@@ -85,10 +89,11 @@ def read_programs(
     values = read[columns.value].numbers  # among a few estimates, a 9 or a -1 is no surprise
     codes = suspects.code_warnings(columns.value, values, {}) if (abs(values) >= 77).any() else ()
     lookalikes = suspects.lookalikes(columns.label or "", labels)
+    reading = reading_of(records, whole, len(table), len(programs.kept))
     return replace(
         programs,
         warnings=(*programs.warnings, *codes, *lookalikes),
-        reading=reading_of(records, whole, len(table), len(programs.kept)),
+        reading=structs.replace(reading, roles={"label": [columns.label]} if columns.label else {}),
     ), table
 
 
@@ -117,7 +122,10 @@ def _programs(
     )
     if (reversed_ends := lower > upper).any():
         label = labels[int(reversed_ends.argmax())]
-        raise InputError(f"the interval of {label!r} has its lower end above its upper end")
+        raise InputError(
+            f"the interval of {label!r} has its lower end above its upper end"
+            "; check that --lower and --upper are not swapped"
+        )
     if logs:
         centre, lower, upper = (_logs(ratios, labels) for ratios in (centre, lower, upper))
     infinite = np.isinf(lower) | np.isinf(upper)
@@ -163,6 +171,9 @@ def _read_covariance(path: Location, labels: list[str], dialect: Dialect | None)
         named = max(others, key=lambda name: len(wanted & set(map(fold, table.labels(name).names))))
         rows = row_labels(table, named)
     else:
-        raise InputError(f"{table.name} has {len(table)} rows and {table.frame.shape[1]} columns")
+        raise InputError(
+            f"{table.name} has {len(table)} rows and {table.frame.shape[1]} columns"
+            "; a covariance needs one row and one column for each option"
+        )
     order = [find_label(label, rows, "row", table.name) for label in labels]
     return pd.DataFrame({label: table.numbers(label)[order] for label in labels}, index=labels)

@@ -33,7 +33,7 @@ def interval_warnings(
         )
     elif (skewed := used & (sides.max(axis=0) > SKEWED * sides.min(axis=0))).any():
         yield (
-            f"Markedly skewed intervals for {skewed.sum()} of {used.sum()} options "
+            f"The intervals are markedly skewed for {skewed.sum()} of {used.sum()} options "
             f"({named(skewed, 3)}): their width is a poor guide to the standard error. Give "
             "standard errors with --se, or use a scale on which the estimates are nearer to normal."
         )

@@ -52,6 +52,7 @@ def with_interval_split(table: Table, column: str) -> Table:
     if not any(match for match, _ in found):
         raise InputError(
             f"column {column!r} is both ends of the intervals, but holds no [low, high]"
+            "; name separate columns with --lower and --upper"
         )
     lower, upper = ([match[end] if match else text for match, text in found] for end in (1, 2))
     return table.with_columns({column: lower, second_name(column): upper})
@@ -73,7 +74,10 @@ def with_errors_split(table: Table, label: str, column: str) -> Table | None:
     if not any(below) and not any(found and is_number(found[1]) for found in beside):
         return None
     if note := next(filter(_NOT_ERRORS.search, table.ignored), None):
-        raise InputError(f"the brackets in {table.name} do not hold standard errors: {note!r}")
+        raise InputError(
+            f"the brackets in {table.name} do not hold standard errors: {note!r}"
+            "; give a column of standard errors with --se"
+        )
     cells = table.column(column).tolist()
     values, errors, rows, ignored = [], [], [], []
     for at, (text, found, error) in enumerate(zip(texts, beside, [*below[1:], None], strict=True)):

@@ -42,7 +42,10 @@ class Programs:
 def unique_labels(labels: Iterable[object], what: str = "the labels") -> tuple[str, ...]:
     names = tuple(map(label_of, labels))
     if repeated := [repr(name) for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"{what} must differ, but these repeat: {listing(repeated)}")
+        raise InputError(
+            f"{what} must differ, but these repeat: {listing(repeated)}"
+            "; give each a label of its own"
+        )
     return names
 
 
@@ -60,6 +63,7 @@ def _positions(index: Iterable[object], keys: tuple[str, ...], what: str) -> lis
     if absent := [repr(key) for key in keys if key not in where]:
         raise InputError(
             f"{what} must be matched by label, but these are absent: {listing(absent)}"
+            "; add them, or correct their spelling"
         )
     return [where[key] for key in keys]
 
@@ -90,7 +94,10 @@ def aligned(given: Any, keys: tuple[str, ...], what: str) -> Floats:
 
 def _matrix(given: Any, keys: tuple[str, ...]) -> Floats:
     if len(keys) > MAX_CORRELATED:
-        raise SizeError(f"a covariance can relate {MAX_CORRELATED:,} estimates, not {len(keys):,}")
+        raise SizeError(
+            f"a covariance can relate {MAX_CORRELATED:,} estimates, not {len(keys):,}"
+            "; keep fewer options, or give standard errors alone"
+        )
     found = as_floats(given, "the covariance")
     if found.ndim == 2 and labelled(given, keys):
         unnamed = _counts_from_0(given.index) and set(map(str, given.index)) != set(keys)
@@ -113,7 +120,10 @@ def gather(
     if numbers.ndim != 1 or not len(numbers):
         raise InputError("the values must be a list of at least one number")
     if len(numbers) > MAX_POLICIES:
-        raise SizeError(f"there are {len(numbers):,} options and the limit is {MAX_POLICIES:,}")
+        raise SizeError(
+            f"there are {len(numbers):,} options and the limit is {MAX_POLICIES:,}"
+            "; keep fewer of them"
+        )
     spread = covariance if std_errors is None else std_errors
     others = tuple(map(label_of, spread.axes[-1])) if hasattr(spread, "axes") else ()
     own = values.index if labelled(values, others) else None
@@ -121,7 +131,9 @@ def gather(
         labels = own if own is not None else others or None
     names = unique_labels(range(len(numbers)) if labels is None else labels)
     if len(names) != len(numbers):
-        raise InputError(f"there are {counted(len(names), 'label')} for {len(numbers)} values")
+        raise InputError(
+            f"there are {counted(len(names), 'label')} for {len(numbers)} values; give one for each"
+        )
     keys = names if own is None else unique_labels(own, "the labels of the values")
 
     matrix = None if covariance is None else _matrix(covariance, keys)
@@ -133,7 +145,9 @@ def gather(
             if matrix is None
             else "variance, so the covariance is not positive semi-definite"
         )
-        raise InputError(f"{names[at]!r} has a negative {what} ({sizes[at]:g})")
+        raise InputError(
+            f"{names[at]!r} has a negative {what} ({sizes[at]:g}); correct it, or delete that row"
+        )
     tests = {
         "no estimate": np.isnan(numbers),
         "infinite estimate": np.isinf(numbers),
@@ -165,7 +179,10 @@ def declare_riskless(programs: Programs, labels: Any) -> Programs:
         at = find_label(label, programs.labels, "riskless option", "the values")
         if not np.isfinite(programs.values[at]) or errors[at] > 0:
             has = f"a standard error of {errors[at]:g}" if errors[at] > 0 else "no finite value"
-            raise InputError(f"{programs.labels[at]!r} is declared riskless but has {has}")
+            raise InputError(
+                f"{programs.labels[at]!r} is declared riskless but has {has}"
+                "; correct that, or do not name it in --riskless"
+            )
         faults.pop(at, None)
         errors[at] = 0
         if matrix is not None:
@@ -181,7 +198,9 @@ def left_out_warning(programs: Programs) -> tuple[str, ...]:
         f"{len(names)} for {fault} ({listing(names, 3)})" for fault, names in by_fault.items()
     )
     if not programs.kept:
-        raise InputError(f"every option was left out: {causes}")
+        raise InputError(
+            f"every option was left out: {causes}; check the columns of the values and their errors"
+        )
     total = counted(len(programs.labels), "option")
     certain = any(programs.std_errors[at] == 0 for at in programs.faults)
     remedy = " If a value is known for certain, declare it with --riskless." * certain
@@ -228,12 +247,15 @@ def _checked_covariance(programs: Programs) -> Floats:
     kept, riskless = programs.kept, programs.std_errors == 0
     matrix, scale = programs.covariance[np.ix_(kept, kept)], programs.std_errors[kept]
     if not np.isfinite(matrix).all():
-        raise InputError("the covariance has an empty or infinite entry")
+        raise InputError("the covariance has an empty or infinite entry; fill it in")
     scale = np.where(scale > 0, scale, 1)
     correlation = matrix / np.outer(scale, scale)
     if (gaps := np.abs(correlation - correlation.T)).max() > _ROUNDING:
         first, second = (programs.labels[kept[at]] for at in divmod(int(gaps.argmax()), len(kept)))
-        raise InputError(f"the covariance is not symmetric: see {first!r} and {second!r}")
+        raise InputError(
+            f"the covariance is not symmetric: see {first!r} and {second!r}"
+            "; make the two entries equal"
+        )
     least = np.linalg.eigvalsh(correlation)[0]
     if least < -_ROUNDING or np.nan_to_num(programs.covariance[riskless]).any():
         raise InputError(

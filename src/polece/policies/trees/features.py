@@ -91,10 +91,13 @@ def binned(sample: "Sample", shape: TreeShape) -> Bins:
         each for column in sample.features for each in _orderings(column, sample.rows, shape.bins)
     ]
     if not orderings:
-        raise InputError("no column of the tree varies, so there is nothing to split on")
+        raise InputError(
+            "no column of the tree varies, so there is nothing to split on"
+            "; give other columns to --tree"
+        )
     codes = np.array([codes for codes, _ in orderings])
     if codes.max() > defaults.MAX_BINS:
-        raise SizeError(f"the limit on --bins is {defaults.MAX_BINS}, not {shape.bins}")
+        raise SizeError(f"the limit on --bins is {defaults.MAX_BINS}, not {shape.bins}; use fewer")
     return codes, [meaning for _, meaning in orderings]
 
 
@@ -124,6 +127,7 @@ def _orderings(column: "Column", rows: Ints, bins: int) -> Iterator[tuple[Ints, 
             raise SizeError(
                 f"column {column.name!r} has {len(seen):,} categories, and the limit in a tree is "
                 f"{defaults.MAX_CATEGORIES}"
+                "; merge the rare ones"
             )
         known = [entries.names[code] for code in seen if code >= 0]
         for code in seen if len(seen) > 2 else seen[1:]:

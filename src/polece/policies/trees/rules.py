@@ -3,61 +3,31 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf
-from textwrap import fill
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
-import msgspec
 import numpy as np
-from msgspec import UNSET, UnsetType, structs
+from msgspec import UNSET, UnsetType
 
-from polece.common.records import Record, about, recast
+from polece.common.records import about, recast
 from polece.core.arrays import Bools, Ints
 from polece.errors import InputError, counted
-from polece.policies.selection import EVERYONE, Diagram, Groups, SavedChoice, Selection, Wording
+from polece.policies.selection import (
+    EVERYONE,
+    Diagram,
+    Groups,
+    Part,
+    SavedChoice,
+    Selection,
+    Wording,
+)
 from polece.policies.trees.features import Ordering
+from polece.policies.trees.nodes import Node, day
+from polece.policies.trees.sentences import diagram, leaf_parts
 from polece.reading.labels import Labels
-from polece.reading.record import ColumnType
 
 if TYPE_CHECKING:
     from polece.reading.matching import Matched
     from polece.reading.table import Table
-
-
-class Node(Record, frozen=True, kw_only=True):
-    """A leaf, which has an `arm`, or a split, which has a `feature` and two branches."""
-
-    arm: Annotated[str | None, about("The arm that a leaf gives.")] = None
-    rows: Annotated[int | None, about("The rows of the trial in a leaf.")] = None
-    feature: Annotated[str | None, about("The column that a split asks about.")] = None
-    type: Annotated[ColumnType | None, about("What that column holds.")] = None
-    unit: Annotated[str | None, about("A number's unit, or the label that counts as 1.")] = None
-    known: Annotated[list[str] | None, about("The categories that the trial had.")] = None
-    category: Annotated[
-        str | UnsetType | None, about("The category that takes `yes`; null stands for missing.")
-    ] = msgspec.field(name="is", default=UNSET)
-    at_most: Annotated[
-        float | UnsetType | None, about("The highest number that takes `yes`; null for none.")
-    ] = UNSET
-    missing: Annotated[
-        Literal["yes", "no"] | UnsetType | None,
-        about("The branch for a missing value, or null if the trial had none."),
-    ] = UNSET
-    yes: Annotated["Node | None", about("The branch for rows that pass the test.")] = None
-    no: Annotated["Node | None", about("The branch for the other rows.")] = None
-
-    def __post_init__(self) -> None:
-        if self.arm is None:
-            test = self.known if self.type == "categories" else self.at_most is not UNSET
-            needed = {"feature": self.feature is not None, "yes": self.yes, "no": self.no}
-            needed |= {"known" if self.type == "categories" else "at_most": bool(test)}
-            if isinstance(self.category, str) and self.category not in (self.known or ()):
-                raise InputError(f"the field 'is' holds {self.category!r}, which 'known' lacks")
-            if lacking := [name for name, found in needed.items() if not found]:
-                raise InputError(f"a node without an arm needs the field {lacking[0]!r}")
-
-    @property
-    def branches(self) -> dict[str, "Node"]:
-        return {"yes": self.yes, "no": self.no} if self.arm is None and self.yes and self.no else {}
 
 
 class TreeChoice(SavedChoice[dict[str, str]], frozen=True, kw_only=True):
@@ -70,7 +40,9 @@ class TreeSelection(Selection[TreeChoice], frozen=True):
     """Each choice has a `tree`, and its policy maps the leaves to arms."""
 
     KIND = "tree"
-    SCOPE = "every tree to depth {}"
+    NOUN = "tree"
+    SCOPE = "all trees to depth {}"
+    NOT_ALLOWED = "gives an arm to a group in which the trial never tried it"
     TITLE = "Trees"
 
     def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
@@ -109,7 +81,10 @@ class TreeSelection(Selection[TreeChoice], frozen=True):
         return in_leaves(self.rules.polece.tree, self.matched(table), len(table))
 
     def diagram(self) -> Diagram:
-        return _diagram(self.rules.polece.tree)
+        return diagram(self.rules.polece.tree, self.column)
+
+    def parts(self, choice: TreeChoice) -> list[Part]:
+        return list(leaf_parts(choice.tree, self.column))
 
 
 def split_node(ordering: Ordering, last: int, yes: Node, no: Node) -> Node:
@@ -135,7 +110,7 @@ def conditions(split: Node) -> dict[str, str]:
     else:
         shown = f"{limit:.12g} {(split.unit or '') * (split.type == 'number')}".strip()
         if split.type == "date":
-            shown = str(np.datetime64(round(limit * 86_400), "s")).removesuffix("T00:00:00")
+            shown = day(limit)
         words = {"yes": f"{name} <= {shown}", "no": f"{name} > {shown}"}
     return {key: text + " or missing" * (key == split.missing) for key, text in words.items()}
 
@@ -155,17 +130,6 @@ def leaves(node: Node, path: Mapping[object, str] | None = None) -> Iterator[tup
         yield from leaves(child, {**path, key: words})
 
 
-def _diagram(node: Node) -> Diagram:
-    if not node.branches:
-        return Diagram(f"{fill(node.arm or '', 18)}\n{counted(node.rows or 0, 'row')}")
-    words, bare = conditions(node), conditions(structs.replace(node, missing=None))
-    branches = [
-        (branch + ", or missing" * (words[branch] != bare[branch]), _diagram(child))
-        for branch, child in node.branches.items()
-    ]
-    return Diagram(fill(bare["yes"].replace("<=", "≤") + "?", 24), branches)
-
-
 def _splits(node: Node) -> Iterator[Node]:
     if node.branches:
         yield node
@@ -178,7 +142,7 @@ def _answers(split: Node, column: "Matched") -> tuple[Bools, dict[str, Bools]]:
     from polece.reading.matching import at_most
 
     if split.known:
-        places = [at for at, label in enumerate(split.known) if label == split.category]
+        places = [at for at, label in enumerate(split.known) if label in split.categories]
         yes = np.isin(column.values, places)
     else:
         yes = at_most(column.values, split.at_most if isinstance(split.at_most, float) else -inf)

@@ -23,7 +23,8 @@ from polece.policies.cautions import plain_caution, support_cautions
 from polece.policies.protocol import CandidateSearch, Problem, Search
 from polece.policies.selection import EVERYONE, Assignment, SavedChoice, Selection
 from polece.policies.trees.features import ScoredRows
-from polece.policies.trees.rules import Node, TreeChoice, TreeSelection, leaves, split_node
+from polece.policies.trees.nodes import Node
+from polece.policies.trees.rules import TreeChoice, TreeSelection, leaves, split_node
 
 
 @dataclass(frozen=True)

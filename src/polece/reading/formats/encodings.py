@@ -25,7 +25,9 @@ def check_encoding(encoding: str | None) -> None:
     try:
         "a".encode(encoding or "utf-8")
     except (LookupError, ValueError) as error:
-        raise InputError(f"{encoding!r} is not a known encoding") from error
+        raise InputError(
+            f"{encoding!r} is not a known encoding; give a name such as utf-8 or cp1252"
+        ) from error
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -64,10 +66,13 @@ def chunks(
         nonlocal lines
         text = reader.read(CHUNK)
         if len(rest := reader.readline(MAX_LINE)) == MAX_LINE:
-            raise SizeError(f"a line of {name} is past the limit of {MAX_LINE:,} characters")
+            raise SizeError(
+                f"a line of {name} is past the limit of {MAX_LINE:,} characters"
+                "; check that the file is a table with one row on each line"
+            )
         text += rest
         if "\0" in text:
-            raise InputError(f"{name} is not text, nor a format that polece reads")
+            raise InputError(f"{name} is not text, nor a format that polece reads; save it as CSV")
         odd = guessed and not text.isascii() and _NOT_WESTERN.search(text.encode(codec))
         if odd:
             line = lines + text.count("\n", 0, odd.start()) + 1

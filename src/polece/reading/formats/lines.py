@@ -67,6 +67,7 @@ class RowReader:
                 raise InputError(
                     f"line {start:,} of {self._name} has a quotation mark that is never closed, "
                     f"or a field past the limit of {MAX_LINE:,} characters"
+                    "; close or remove the quotation mark"
                 ) from error
             if cells is None:
                 return

@@ -39,7 +39,7 @@ def _layout(text: str, request: Request) -> tuple[str, int]:
             matches, width, position = layout.find_header(head, wanted)
             found.append(((matches, width > 0 and delimiter != " ", width), delimiter, -position))
     if not found:
-        raise InputError(f"{name} is empty")
+        raise InputError(f"{name} is empty; check that it was saved in full")
     return max(found, key=itemgetter(0))[1:]
 
 
@@ -68,6 +68,7 @@ class _Shape:
                 raise InputError(
                     f"line {row.line:,} of {self.name} has a quotation mark that is not closed "
                     "there, and would swallow the rows after it"
+                    "; close or remove it"
                 )
 
     def columns(self, rows: Sequence[Row]) -> list[Any]:
@@ -121,6 +122,7 @@ def _body(
         if size > MAX_UNPACKED:
             raise SizeError(
                 f"the columns used from {shape.name} are past the limit of {MAX_UNPACKED:,} bytes"
+                "; keep fewer rows or columns"
             )
         request.check_size(records.line - 1, len(shape.kept))
         text, last = records.take_chunk()

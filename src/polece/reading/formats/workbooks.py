@@ -27,7 +27,7 @@ def read_workbook(stream: IO[bytes], request: Request) -> Table:
         if cells and sheet in (None, title)
     }
     if not headers:
-        raise InputError(f"{name} is empty")
+        raise InputError(f"{name} is empty; check that it was saved in full")
     complete = [title for title, found in headers.items() if found[0] == len(set(request.wanted))]
     if len(complete) > 1:
         raise InputError(

@@ -1,0 +1,81 @@
+"""Write an answer's numbers, with as many digits as their standard error warrants."""
+
+from dataclasses import dataclass, replace
+from math import floor, inf, log10
+from statistics import median
+
+from polece.policies.selection import SavedChoice
+from polece.report.panel import Panel
+
+
+@dataclass(frozen=True)
+class Scale:
+    digits: int
+    error_digits: int
+    percent: bool  # the outcome is yes or no
+    gain: bool
+    sign: int  # -1 if lower is better
+    worst: float  # the worst value that the outcomes in the data could give
+
+    def bare(self, value: float) -> str:
+        """Write a number without a unit. A gain that is not zero never shows as zero."""
+        value, digits = value * (100 if self.percent else 1), self.digits
+        if digits > 9 or abs(value) >= 1e15:
+            return f"{value + 0.0:.4g}"
+        if self.gain and value and not round(value, digits):
+            return f"{value:.1g}" if abs(value) < 1e-9 else f"{value:.{_place(abs(value))}f}"
+        return f"{round(value, digits) + 0.0:,.{digits}f}"
+
+    def entry(self, value: float) -> str:
+        """Write a value for a table, whose heading says if gains are in points."""
+        return self.bare(value) + "%" * (self.percent and not self.gain)
+
+    def error(self, value: float) -> str:
+        """Write a standard error, with the digits that keep it from showing as zero."""
+        return replace(self, digits=self.error_digits, gain=True).bare(value)
+
+    def amount(self, value: float) -> str:
+        """Write a value for a sentence."""
+        return self.difference(value) if self.gain else self.entry(value)
+
+    def difference(self, value: float) -> str:
+        return replace(self, gain=True).bare(value) + " percentage points" * self.percent
+
+    def for_error(self, error: float) -> "Scale":
+        """Give more digits to a row that is known far more precisely than the recommendation."""
+        own = _place(error * (100 if self.percent else 1) / 5) if error > 0 else 0
+        more = min(own - self.digits, 3) if own > self.digits + 1 else 0
+        return replace(self, digits=self.digits + more, error_digits=self.error_digits + more)
+
+    def is_useless(self, bound: float) -> bool:
+        return self.sign * bound <= self.sign * self.worst
+
+
+def _place(value: float) -> int:
+    """Return the decimal place of a positive number's first digit."""
+    return -floor(log10(value))
+
+
+def ordinary_error(choice: SavedChoice[object]) -> float:
+    return choice.std_error if choice.design_std_error is None else choice.design_std_error
+
+
+def scale_of(panel: Panel) -> Scale:
+    found = panel.selection
+    column, sign = found.column(found.outcome), -1 if found.minimize else 1
+    percent = found.is_trial and column.is_yes_or_no
+    errors = [*map(ordinary_error, found.choices.values())]
+    errors += [each.std_error for each in panel.alternatives]
+    usual = errors and median([each for each in errors if each > 0] or [0])
+    error = (ordinary_error(found.rules.polece) or usual or 0.01) * (100 if percent else 1)
+    low, high = (0.0, 1.0) if percent else (column.min, column.max)
+    worst = -sign * inf
+    if found.is_trial and isinstance(low, float) and isinstance(high, float) and low < high:
+        costs = [0, *found.cost.values()]
+        worst = (high if found.minimize else low) - sign * max(costs)
+        if found.gain:
+            worst = -sign * (high - low + max(costs) - min(costs))
+    # The last digit of a value is worth at most a fifth of the standard error, which gets two.
+    return Scale(
+        max(_place(error / 5), 0), max(_place(error) + 1, 0), percent, found.gain, sign, worst
+    )

@@ -1,0 +1,209 @@
+"""The sentences that open an answer: what to do, how sure that is, and what is awkward about it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+from math import isnan
+
+from polece.report.options import BOLDEST, CONTROL, RECOMMENDED, Option
+from polece.report.scale import Scale
+from polece.report.wording import Words, clean
+
+
+def sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    words: Words
+    scale: Scale
+    options: Sequence[Option]
+
+    def _of(self, rule: str) -> Option | None:
+        return next((row for row in self.options if rule in row.rules), None)
+
+    @cached_property
+    def chosen(self) -> Option:
+        return self._of(RECOMMENDED) or self.options[0]
+
+    @property
+    def keeps_control(self) -> bool:
+        return CONTROL in self.chosen.rules
+
+    @property
+    def _at_least(self) -> str:
+        return "at least" if self.scale.sign > 0 else "at most"
+
+    def recommendation(self) -> str:
+        choice, words = self.words.panel.selection.rules.polece, self.words
+        if self.keeps_control:
+            return f"keep the control ({words.option(self.chosen.single or '')})"
+        return words.in_full(choice) or words.in_brief(choice)
+
+    def guarantee(self) -> str:
+        """Say what the bound promises, in one sentence."""
+        found, scale, chosen = self.words.panel.selection, self.scale, self.chosen
+        sure = f"with {self.words.panel.level} confidence"
+        sure = f"by the paper's plain method and {sure}" if found.plain else sure
+        if found.gain and self.keeps_control:
+            return f"No {self._rival_noun} is shown to beat it {sure}."
+        if chosen.std_error and scale.is_useless(chosen.bound):
+            return (
+                f"The data are too few or too noisy to give any {self._rival_noun} a useful bound "
+                f"{sure}, so this recommendation carries no guarantee."
+            )
+        subject = chosen.name if chosen.single is not None else f"this {found.NOUN}"
+        if not found.is_trial:
+            if not chosen.std_error:
+                return f"The value of {subject} is {scale.amount(chosen.value)}, with no risk."
+            named = f" ({clean(found.outcome)})" * (found.outcome != "value")
+            claim = (
+                f"the true value{named} of {subject} is {self._at_least} "
+                f"{scale.amount(chosen.bound)}"
+            )
+        elif not found.gain:
+            claim = (
+                f"{self._measure} under {subject} is {self._at_least} {scale.amount(chosen.bound)}"
+            )
+        else:
+            good, bad = ("raises", "lowers")[:: scale.sign]
+            change = f"{good} {self._measure} by at least"
+            if scale.sign * chosen.bound <= 0:
+                change = f"{bad} {self._measure} by at most"
+            claim = (
+                f"{subject} {change} {scale.difference(abs(chosen.bound))}, compared with "
+                f"{self._control}"
+            )
+        return sentence(f"{sure}, {claim}.")
+
+    def search(self) -> str:
+        """Say what the bound allows for."""
+        found = self.words.panel.selection
+        if (count := found.options) == 1 and not found.MIXES and found.NOUN != "tree":
+            return "There was nothing else to choose from."
+        size = f"{count:,}" if count < 1e12 else f"{Decimal(count):.1e}"
+        scope = f"{size} arms" if self._rival_noun == "arm" else found.SCOPE.format(size)
+        return f"The bound allows for having picked the best of {scope}."
+
+    def remarks(self) -> Iterator[str]:
+        """Say the things that the reader might not want to hear."""
+        yield from self._against_control()
+        yield from self._against_boldest()
+        found = self.words.panel.selection
+        if (implied := found.implied_penalty) is not None:
+            yield (
+                f"At a risk aversion of {found.risk_aversion:g}, expected utility chooses as a "
+                f"penalty of k = {implied:.3g} does."
+            )
+        if valid := found.valid:
+            words = Words(replace(self.words.panel, selection=valid))
+            choice = valid.rules.polece
+            yield (
+                "The default method, whose bound holds in small and skewed samples too, recommends "
+                f"{words.in_full(choice) or words.in_brief(choice)}, with a bound of "
+                f"{self.scale.amount(choice.bound)}."
+            )
+
+    @property
+    def _rival_noun(self) -> str:
+        found = self.words.panel.selection
+        return "arm" if found.NOUN == "option" and found.is_trial else found.NOUN
+
+    @property
+    def _control(self) -> str:
+        control = self._of(CONTROL)
+        return self.words.option(control.single) if control and control.single else "control"
+
+    @property
+    def _measure(self) -> str:
+        found = self.words.panel.selection
+        name, column = clean(found.outcome), found.column(found.outcome)
+        measure = f"the mean of {name}"
+        if self.scale.percent:
+            measure = f"the share with {name} = {clean(column.one or '1')}"
+        return measure + (" plus costs" if found.minimize else " net of costs") * bool(found.cost)
+
+    def _could_be(self, option: Option) -> str:
+        if self.scale.is_useless(option.bound):
+            return "has no useful bound"
+        side = "low" if self.scale.sign > 0 else "high"
+        return f"could be as {side} as {self.scale.amount(option.bound)}"
+
+    def _estimate(self, option: Option) -> str:
+        noun = ("gain" if self.scale.sign > 0 else "change") if self.scale.gain else "value"
+        return f"an estimated {noun} of {self.scale.amount(option.value)}"
+
+    def _against_control(self) -> Iterator[str]:
+        control, chosen, scale = self._of(CONTROL), self.chosen, self.scale
+        found = self.words.panel.selection
+        if found.gain and not self.keeps_control and scale.sign * chosen.bound <= 0:
+            yield "So it is not shown to beat control. It is the safest policy within the limits."
+        if control is None:
+            return
+        if self.keeps_control:
+            yield from self._nearest(control)
+        elif not found.gain:
+            ask = " To ask what surely beats control, add --gain." * found.is_trial
+            ours, theirs = scale.amount(chosen.value), scale.amount(control.value)
+            if scale.sign * (chosen.value - control.value) < 0:
+                yield (
+                    f"Its estimate, {ours}, is {'below' if scale.sign > 0 else 'above'} control's, "
+                    f"{theirs}. It was chosen because it is known more precisely: control "
+                    f"{self._could_be(control)}.{ask}"
+                )
+            else:
+                yield (
+                    f"Its estimate is {ours}, against {theirs} for control. The bound is on its "
+                    f"level, and not on that difference.{ask}"
+                )
+
+    @cached_property
+    def _hopeful(self) -> list[Option]:
+        """The allowed options whose estimates beat the recommendation's, by their bounds."""
+        sign, value = self.scale.sign, self.chosen.value
+        return [
+            row for row in self.options if sign * (row.value - value) > 0 and not isnan(row.bound)
+        ]
+
+    def _nearest(self, control: Option) -> Iterator[str]:
+        scale = self.scale
+        others = [row for row in self.options if row is not control and not isnan(row.bound)]
+        hopeful = self._hopeful
+        opening = (
+            ""
+            if scale.gain
+            else f"No {self._rival_noun} is shown to beat it, since none has a better bound. "
+        )
+        if hopeful:
+            best = hopeful[0]
+            traded = " Keeping the control gives up that hope to avoid that risk."
+            yield (
+                f"{opening}The most promising, {best.name}, has {self._estimate(best)}, but "
+                f"{self._could_be(best)}.{traded * (BOLDEST in best.rules)}"
+            )
+        elif others:
+            best = max(others, key=lambda row: scale.sign * row.value)
+            yield (
+                f"{opening}None has a better estimate either. The nearest, {best.name}, has "
+                f"{self._estimate(best)}, and {self._could_be(best)}."
+            )
+
+    def _against_boldest(self) -> Iterator[str]:
+        bold, chosen, scale = self._of(BOLDEST), self.chosen, self.scale
+        if bold is None or bold not in self._hopeful:
+            return
+        if self.keeps_control and bold is self._hopeful[0]:  # it was named as the most promising
+            return
+        given_up = scale.difference(abs(bold.value - chosen.value))
+        bought = f"a bound that is {scale.difference(abs(chosen.bound - bold.bound))} better"
+        if scale.is_useless(bold.bound):
+            bought = "a smaller risk"
+        best = f"the {'highest' if scale.sign > 0 else 'lowest'} estimate"
+        opening = f"{sentence(best)}, {scale.amount(bold.value)}, belongs to "
+        opening += bold.name if bold.single is not None else f"another {self._rival_noun}"
+        yield (
+            f"{opening}, but its true value {self._could_be(bold)}. The recommendation gives up "
+            f"{given_up} of that estimate for {bought}."
+        )

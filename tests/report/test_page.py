@@ -1,0 +1,143 @@
+"""The pages, in a real browser."""
+
+import hashlib
+import html
+import re
+import shlex
+
+import pandas as pd
+import pytest
+
+import polece
+from polece.report.wording import Words
+
+pytestmark = pytest.mark.xdist_group("browser")
+HOSTILE = "<b>x</b>", "</script><script>alert(1)</script>", '"><img src=//a onerror=alert(1)>'
+OUTREACH = {"outcome": "savings", "arm": "arm"}
+PROGRAMS = polece.example("programs").set_index("program")
+CLASSES = {
+    "menu": lambda **more: polece.select(PROGRAMS["return"], PROGRAMS.se, **more),
+    "minimised": lambda **more: polece.select(
+        -PROGRAMS["return"], PROGRAMS.se, minimize=True, **more
+    ),
+    "allocation": lambda **more: polece.allocate(PROGRAMS["return"], PROGRAMS.se, **more),
+    "cells": lambda **more: polece.trial(
+        polece.example("trial"), outcome="score", arm="arm", cluster="school", by="level", **more
+    ),
+    "lottery": lambda **more: polece.trial(
+        polece.example("outreach")[:300],
+        **OUTREACH,
+        by="area",
+        capacity={"Visit": 0.3},
+        draws=500,
+        **more,
+    ),
+    "tree": lambda **more: polece.trial(
+        polece.example("outreach")[:300],
+        **OUTREACH,
+        tree=["age", "area"],
+        bins=4,
+        draws=200,
+        control="Nothing",
+        gain=True,
+        **more,
+    ),
+}
+
+
+def slide(browser, penalty):
+    browser.execute_script(
+        "const k = document.getElementById('k'); k.value = arguments[0];"
+        "k.dispatchEvent(new Event('input'))",
+        penalty,
+    )
+    return shown(browser)
+
+
+def shown(browser):
+    lines = [each.text for each in browser.find_elements("css selector", "#choice li")]
+    return float(browser.find_element("id", "penalty").text), lines
+
+
+def in_words(result, rule):
+    panel = result._findings()
+    return Words(panel).lines(getattr(panel.selection.rules, rule), most=12)
+
+
+@pytest.mark.parametrize("kind", CLASSES)
+def test_the_slider_gives_the_choices_of_the_penalty(visit, kind):
+    result = CLASSES[kind]()
+    browser, seen = visit(result.to_html()), set()
+    assert shown(browser)[1] == in_words(result, "polece")
+    for asked in (0, 0.52, 1.3, 3, 4.4):
+        penalty, lines = slide(browser, asked)
+        assert abs(penalty - asked) < 0.13
+        assert lines == in_words(CLASSES[kind](penalty=penalty), "risk_aware")
+        seen.add(tuple(lines))
+    assert len(seen) > 1
+    for button, rule in {"boldest": "ewm", "recommended": "polece"}.items():
+        browser.find_element("id", button).click()
+        assert shown(browser)[1] == in_words(result, rule)
+    browser.find_element("id", "safest").click()
+    penalty, lines = shown(browser)
+    far = penalty if kind in ("allocation", "lottery") else 1e6
+    assert lines == in_words(CLASSES[kind](penalty=far), "risk_aware")
+
+
+def test_labels_stay_text(visit):
+    rows = polece.example("outreach")[:600]
+    rows["arm"] = rows.arm.map(dict(zip(["Letter", "Visit", "Nothing"], HOSTILE, strict=True)))
+    rows = rows.rename(columns={"age": "<i>age</i>", "savings": "<u>y</u>"})
+    result = polece.trial(
+        rows, outcome="<u>y</u>", arm="arm", tree="<i>age</i>", depth=1, draws=200
+    )
+    for page in (result.to_html(), '<link rel="icon" href="data:,">' + result._repr_html_()):
+        browser = visit(page)
+        text = browser.find_element("tag name", "body").text
+        assert all(label in text for label in (*HOSTILE, "<i>age</i>", "<u>y</u>"))
+        assert not browser.find_elements("xpath", "//img | //u | //b[.='x'] | //i[.='age']")
+
+
+def test_the_page_fits_a_phone_and_reads_without_scripts(visit):
+    page = CLASSES["cells"]().to_html()
+    browser = visit(page, width=360, scripts=False)
+    text = browser.find_element("tag name", "body").text
+    assert "Recommendation: Textbooks where level is high" in text
+    assert not browser.find_element("id", "k").is_displayed()
+    assert (
+        visit(page, width=360).execute_script("return document.documentElement.scrollWidth") <= 360
+    )
+
+
+def test_the_page_stays_small_and_holds_no_rows():
+    count = 2_000
+    risks = (
+        pd.Series(range(1, count + 1), [f"{'long label ' * 500}{at}" for at in range(count)])
+        / count
+    )
+    assert len(polece.select(risks**0.5, risks).to_html().encode()) < 2_000_000
+    rows = polece.example("trial").assign(school=lambda rows: "Secret " + rows.school.astype(str))
+    assert (
+        "Secret" not in polece.trial(rows, outcome="score", arm="arm", cluster="school").to_html()
+    )
+
+
+def test_the_pages_command_makes_the_page_again(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    polece.example("outreach").to_csv("my rows.csv", index=False)
+    first = polece.trial(
+        "my rows.csv",
+        **OUTREACH,
+        by="area",
+        cost={"Visit": -5},
+        alpha=0.1,
+        where="age>30",
+        missing=-9,
+    )
+    page = first.to_html()
+    again = html.unescape(re.search("<pre><code>(.*?)</code>", page)[1])
+    command(*shlex.split(again)[1:], "--out", "out")
+    assert (tmp_path / "out/report.html").read_text("utf-8").split("<pre>")[0] == page.split(
+        "<pre>"
+    )[0]
+    assert hashlib.sha256((tmp_path / "my rows.csv").read_bytes()).hexdigest() in page
