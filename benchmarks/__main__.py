@@ -4,7 +4,17 @@ import os
 import platform
 import sys
 
-from benchmarks import allocations, guarantee, peers, processes, reading, scale, targeting, untried
+from benchmarks import (
+    allocations,
+    guarantee,
+    peers,
+    processes,
+    reading,
+    scale,
+    sums,
+    targeting,
+    untried,
+)
 from benchmarks.timing import Skipped
 
 GROUPS = {
@@ -17,6 +27,7 @@ GROUPS = {
     "scores": peers.double_ml,
     "bound": guarantee.times,
     "margins": guarantee.widths,
+    "sums": sums.sums,
     "rows": scale.many_rows,
     "reading": reading.large_files,
     "rules": scale.many_rules,

@@ -185,3 +185,13 @@ def test_labels_fall_back_to_an_installed_font_or_are_named():
     assert len(text.get_fontfamily()) == 3
     with pytest.warns(UserWarning, match="no installed font"):
         polece.select([1], [1], labels=["\U0010fff0"]).plot()
+
+
+def test_welfare_weights_scale_both_an_mvpf_and_its_standard_error():
+    mvpf, errors, weights = (
+        pd.Series(each, ["rich", "poor"]) for each in ([2, 1.5], [0.1, 0.1], [1, 2])
+    )
+    assert polece.allocate(mvpf, errors).polece.policy["rich"] == pytest.approx(1)
+    weighted = polece.allocate(weights * mvpf, weights * errors)
+    assert weighted.polece.policy["poor"] == pytest.approx(1)
+    assert weighted.polece.bound == pytest.approx(2 * (1.5 - weighted.critical_value * 0.1))

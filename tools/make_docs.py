@@ -15,7 +15,7 @@ from polece.policies.trees.rules import TreeChoice
 from polece.study.format import StudyFile
 from polece.study.stages import SavedCritical
 from polece.study.stored import Ingested, StoredEstimates
-from replication.audit.formats import AuditRow, AuditSummary
+from replication.audit.formats import AuditRow, AuditSummary, ProseRow
 from replication.audit.manifest import Manifest
 from replication.config import Config
 from replication.formats import ArchivedPlacebo, CoverageRow, CoverageRun, ExperimentRow, VariantRow
@@ -38,6 +38,7 @@ FORMATS = {
     "simulation.csv": SimulationRow,
     "audit.csv": AuditRow,
     "audit.json": AuditSummary,
+    "prose.csv": ProseRow,
     "manifest.json": Manifest,
     "A receipt in results/provenance": Receipt,
     "coverage.csv": CoverageRow,

@@ -18,10 +18,17 @@ from polece.options.shared import Rule
 from polece.options.tables import AllocateOptions, BudgetGoal, MenuGoal, SelectOptions
 from polece.options.trial import TrialOptions
 from polece.options.types import Label, Matrix, Numbers
-from polece.policies.problems import allocation_problem, menu_problem, table_problem, trial_problem
+from polece.policies.problems import (
+    allocation_problem,
+    menu_problem,
+    table_problem,
+    trial_problem,
+    with_worst_case,
+)
 from polece.policies.protocol import Problem
 from polece.reading.dialect import Dialect
 from polece.reading.read import Data, open_data, read_table
+from polece.reading.table import Table
 from polece.report.recipe import recipe_of
 from polece.result import Result, decide, settings_of
 
@@ -134,10 +141,14 @@ def analyse_trial(data: Data, options: TrialOptions, dialect: Dialect | None = N
     settings_of(options)  # refuse a wrong alpha or seed before reading a large file
     if options.plain and options.small_sample:
         raise InputError("--small-sample is another name for the default; give it or --plain")
-    sample = read_sample(open_data(data, trial_columns(options), dialect), options)
-    pyarrow.default_memory_pool().release_unused()  # the file's text is no longer needed
+    table = open_data(data, trial_columns(options), dialect)
+    sample = read_sample(table, options)
+    if not sample.reading.outcomes_missing:  # the file's text is no longer needed
+        table = Table(table.frame[:0].copy())
+        pyarrow.default_memory_pool().release_unused()
     recipe = recipe_of("trial", data, sample.trial.arrays(), options, dialect or Dialect())
-    return decide(trial_problem(sample, options), options, recipe, data)
+    problem = with_worst_case(trial_problem(sample, options), table, sample.reading, options)
+    return decide(problem, options, recipe, data)
 
 
 def analyse_table(

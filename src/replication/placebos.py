@@ -1,6 +1,7 @@
 """Run a study's placebo test, as its file describes it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -33,7 +34,9 @@ def replicate_placebo(
     study: Study, table: Table, numbers: range, settings: Settings
 ) -> Iterator[CoverageRun]:
     options, plan = _trial_options(study), study.file.placebo or Placebo()
-    sample = read_sample(table, options)
+    if options.sd:
+        raise InputError("a placebo test moves units, and summaries have none; remove `placebo`")
+    sample = read_sample(table, replace(options, plain=True, small_sample=False))  # a row a unit
 
     def groups(name: str | None, default: Ints) -> Ints:
         codes = table.groups(name)[sample.rows] if name else default

@@ -167,7 +167,7 @@ class Plan:
         return self.study_files([case]) + self.sample(case) if kind == "placebo" else []
 
     def audited(self) -> list[str]:
-        needed = "estimates.json", "critical_value.json", "simulation.csv"
+        needed = "sample.csv", "estimates.json", "critical_value.json", "simulation.csv"
         results = [file for file in self.results(self.paper) if file.endswith(needed)]
         return results + self.study_files(self.paper)
 

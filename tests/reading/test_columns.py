@@ -199,7 +199,7 @@ def test_counts(trial):
     same(trial(table, counts="n"), trial(TOOK_UP))
     assert "300 in all, give it as --counts" in said(trial(table, weights="n"))
     assert "--counts" not in said(trial(TOOK_UP.assign(n=DATA.stratum + 5), weights="n"))
-    for factor, cause in (0.5, "not a count"), (-1, "negative count"), (1e9, "the limit is"):
+    for factor, cause in (0.5, "not a count"), (-1, "negative count"), (1e14, "the limit of"):
         with pytest.raises(polece.PoleceError, match=cause):
             trial(table.assign(n=table.n * factor), counts="n")
 

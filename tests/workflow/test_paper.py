@@ -137,6 +137,18 @@ def test_the_audit_explains_all_that_differs(archived):
     assert control["named"]["raw_mean"] == pytest.approx(7.32, abs=0.005)
 
 
+def test_the_text_is_audited_apart_from_the_tables(archived):
+    prose = pd.read_csv(archived[0] / "results/prose.csv").set_index("statement")
+    assert (
+        read_json(archived[0] / "results/audit.json")["prose"]
+        == prose.verdict.value_counts().to_dict()
+    )
+    assert prose.verdict["There are 625 policies."] == "holds"
+    assert prose.verdict["For shots, PoLeCe selects info hub, low slope, low SMS."] == "differs"
+    assert prose.verdict["The library has 172 programs."] == "unchecked"
+    assert "statements in the paper's text" in archived[1]
+
+
 def test_the_manifest_has_true_checksums(archived):
     manifest = read_json(archived[0] / "results/manifest.json")
     assert {"paper_figures/figure3.pdf", "results/report.html"} <= set(manifest["outputs"])

@@ -44,6 +44,7 @@ def test_a_new_study_is_a_target_and_reruns_what_depends_on_an_edit(project):
         "frontier",
         "simulate",
         "study_exhibits",
+        "study_page",
     }
     edit(study, "  cluster: school\n", "")
     assert "score" in planned(project, *same)

@@ -2,7 +2,7 @@
 
 
 rule compare:
-    """Set each printed entry beside ours."""
+    """Set each printed entry, and each statement of the text, beside ours."""
     input:
         PLAN.audited(),
         published="data/published.csv",
@@ -10,6 +10,7 @@ rule compare:
         references="data/references.csv",
     output:
         table=report("results/audit.csv", caption="../captions/audit.rst", category="Audit"),
+        prose="results/prose.csv",
         summary="results/audit.json",
     log:
         "logs/compare.log",

@@ -7,7 +7,7 @@ from polece.common.records import load
 from polece.errors import PoleceError
 from replication.audit.formats import AuditSummary
 from replication.audit.manifest import Manifest
-from replication.audit.verdicts import verdict_line
+from replication.audit.verdicts import prose_line, verdict_line
 from replication.jobs import run
 from replication.receipts import altered_in_words
 
@@ -17,9 +17,8 @@ def main(summary: Path, manifest: Path, verdict: Path) -> None:
     # Results that were edited on purpose are marked, and do not fail the run.
     if (outcome.unexplained or outcome.faults) and not edited:
         raise PoleceError(f"{verdict_line(outcome)} See results/report.html.")
-    files.write(
-        verdict, f"{altered_in_words(edited)} " * bool(edited) + verdict_line(outcome) + "\n"
-    )
+    lines = [altered_in_words(edited) if edited else "", verdict_line(outcome), prose_line(outcome)]
+    files.write(verdict, " ".join(filter(None, lines)) + "\n")
 
 
 run(main)

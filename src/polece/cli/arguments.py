@@ -155,6 +155,8 @@ def _add_flags(parser: ArgumentParser, command: str) -> None:
         metavar = option.metavar or form.metavar
         if form is SWITCH:
             add(action="store_true", default=None)
+        elif form.exactly:
+            add(nargs=form.exactly, metavar=tuple(metavar.split()))
         elif form.several:
             add(action=_Several, nargs="+", metavar=metavar)
         else:

@@ -25,6 +25,7 @@ class Form:
     stored: Any  # its type in a study file
     parse: Callable[[str], object] = str  # of one value; a ValueError refuses it
     several: bool = False
+    exactly: int = 0  # if not 0, the number of values; the metavar has a word for each
     keyed: bool = False  # the values are KEY=VALUE, and make a mapping
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from polece.core.arrays import Bools, Floats
+from polece.core.arrays import Bools, Floats, Ints
 from polece.core.estimates import Estimates
 from polece.errors import InputError, listing
 from polece.estimation.evidence import Evidence, Support, estimate_name
@@ -17,6 +17,7 @@ from polece.estimation.guarantee.margins import Guarantee
 from polece.estimation.guarantee.sandwich import gains
 from polece.estimation.overlap import assignment_warnings
 from polece.estimation.sample.arrays import Sample
+from polece.estimation.sample.suspicions import SUMMARY_REMEDY
 from polece.estimation.scores.propensity import Propensities
 from polece.estimation.scores.regression import Regression
 from polece.estimation.scores.scores import estimate, fit_scores
@@ -25,6 +26,9 @@ from polece.estimation.scores.trial import Trial
 from polece.estimation.tables.programs import as_floats
 from polece.options.trial import Analysis, Estimator
 from polece.reading.labels import find_label
+
+FEW_FOR_SKEW = 100
+"""Cochran's rule asks for 25 times the squared skewness, which is 2 for an exponential outcome."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,7 @@ def estimate_trial(sample: Sample, options: Analysis) -> Estimated:
     if options.gain and control is None:
         raise InputError("the gain over control needs a control arm; name it with --control")
     baseline = control if options.gain else None
+    trial = at_worst(sample, baseline, options.minimize)
     if (costs := by_arm(options.cost, arms, "cost", 0)).any():
         trial = replace(trial, costs=-costs if options.minimize else costs)
 
@@ -81,6 +86,7 @@ def estimate_trial(sample: Sample, options: Analysis) -> Estimated:
     left_out = _left_out(sample, faults, options)
 
     warnings = [*sample.warnings, *_fault_warnings(sample, faults, left_out, control, options)]
+    warnings += _unseen_skew(sample, units, left_out) if trial.summarised else []
     warnings += assignment_warnings(sample, fitted.propensities, options.is_plain)
     if control is not None and any(at % trial.arms == control for at in left_out):
         control = None
@@ -110,6 +116,28 @@ def estimate_trial(sample: Sample, options: Analysis) -> Estimated:
         return gains(net, trial.arms, baseline)
 
     return Estimated(evidence, scores)
+
+
+def at_worst(sample: Sample, baseline: int | None, minimize: bool) -> Trial:
+    """Give each missing outcome the worst value in its range, which in a baseline is the best."""
+    trial, ends = sample.trial, sample.reading.outcome_range
+    if sample.missing is None or ends is None:
+        return trial
+    worst, best = ends[::-1] if minimize else ends
+    filled = np.where(trial.arm == baseline, best, worst)
+    return replace(trial, outcome=np.where(sample.missing, filled, trial.outcome))
+
+
+def _unseen_skew(sample: Sample, units: Ints, left_out: Mapping[int, str]) -> list[str]:
+    small = [
+        f"{estimate_name(sample.arms, sample.cells, at)} has {units[at]:,}"
+        for at in np.flatnonzero(units < FEW_FOR_SKEW).tolist()
+        if at not in left_out
+    ]
+    return [
+        f"With fewer than {FEW_FOR_SKEW} units in an arm ({listing(small, 3)}), skew can make the "
+        "bound too tight, and a summary cannot show it. Give a row for each unit if you can."
+    ] * bool(small)
 
 
 def _identified(trial: Trial, options: Analysis) -> Bools:
@@ -151,6 +179,9 @@ def _left_out(sample: Sample, faults: Mapping[int, str], options: Analysis) -> d
         own = [left_out.get(cell * arms + arm) for arm in range(arms)]
         if all(own):
             where = f" where {name}; merge that cell or drop its rows" if name else ""
+            if {"counts", "events", "sd"} & set(sample.reading.roles) == {"counts"}:
+                where += f"; {SUMMARY_REMEDY}"
+            where = where or "; each arm needs two units or clusters whose outcomes differ"
             raise InputError(f"no arm can be used ({listing(dict.fromkeys(own))}){where}")
     return left_out
 

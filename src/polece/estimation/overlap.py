@@ -62,6 +62,6 @@ def _inverse_weights(trial: Trial, chances: Floats) -> tuple[Floats, Bools]:
     for arm in np.unique(trial.arm):
         excess = trial.weights * ((trial.arm == arm) / chances - 1)
         means[arm] += excess.sum()
-        sums = [np.bincount(cluster, excess) for cluster in trial.clusterings]
+        sums = [np.bincount(way, excess / np.sqrt(trial.copies(way))) for way in trial.clusterings]
         variances[arm] = max(each @ each for each in sums)
     return means, np.abs(means - 1) > IMPLAUSIBLE * np.sqrt(variances) + 0.01

@@ -1,6 +1,8 @@
 """Which columns of a table play which part in a trial, and how they are to be read."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from math import isfinite
+from numbers import Real
 from typing import Annotated
 
 from polece.common.declare import COLUMN, COLUMNS, LABEL, SWITCH, Form, Option, Options
@@ -8,7 +10,7 @@ from polece.errors import InputError, listing
 from polece.options.shared import RowFilter
 from polece.options.types import Label, Names, as_names
 
-NUMERIC_ROLES = "outcome", "weights", "known_propensity", "counts"
+NUMERIC_ROLES = "outcome", "weights", "known_propensity", "counts", "events", "sd"
 ROLES = (
     "outcome",
     "arm",
@@ -92,6 +94,30 @@ class Roles(ColumnTypes):
     counts: Annotated[
         str | None, Option(COLUMN, "The column that says how many units each row stands for.")
     ] = None
+    events: Annotated[
+        str | None,
+        Option(
+            COLUMN,
+            "The column that says how many of each row's --counts had the event, such as clicks "
+            "among visitors. It takes the place of the outcome.",
+        ),
+    ] = None
+    sd: Annotated[
+        str | None,
+        Option(
+            COLUMN,
+            "The column of standard deviations, if each row's outcome is the mean of its "
+            "--counts units.",
+        ),
+    ] = None
+    outcome_range: Annotated[
+        Sequence[float] | None,
+        Option(
+            Form("LOW HIGH", list[float] | None, float, several=True, exactly=2),
+            "The lowest and highest that the outcome can be. Rows without an outcome are then "
+            "kept, and get the worst one in this range.",
+        ),
+    ] = None
     known_propensity: Annotated[
         str | Mapping[str, float] | None,
         Option(
@@ -118,17 +144,66 @@ class Roles(ColumnTypes):
                 "scores replace the outcome, the arm and their models; leave out the outcome, "
                 "the arm, covariates, strata and propensities"
             )
-        if not self.scores and (self.outcome is None or not as_names(self.arm)):
-            raise InputError("name the columns of the --outcome and the --arm, or give --scores")
+        if not self.scores and ((self.outcome or self.events) is None or not as_names(self.arm)):
+            raise InputError(
+                "name the columns of the --outcome and the --arm, or give --events or --scores"
+            )
         if as_names(self.tree) and as_names(self.by):
             raise InputError("a tree makes its own cells; give the --by columns to --tree instead")
         if len(clusters := as_names(self.cluster)) > 2:
             raise InputError(f"clusters can come from one column or two, not {listing(clusters)}")
         self._check_overlaps()
+        self._check_sums()
+        self._check_range()
+
+    @property
+    def needs_units(self) -> list[str]:
+        """The options in use that need a row for each unit, and cannot work from sums."""
+        return [f"--{role}" for role in ("tree", "scores") if self.names(role)]
+
+    def _check_sums(self) -> None:
+        if self.events and (self.outcome or self.sd or self.scores or self.success is not None):
+            raise InputError(
+                "--events takes the place of the outcome; leave out --outcome, --sd, --success "
+                "and --scores"
+            )
+        if (self.events or self.sd) and not self.counts:
+            flag = "--events" if self.events else "--sd"
+            raise InputError(f"{flag} needs each row's number of units; name it with --counts")
+        sums = [
+            name.strip().casefold()
+            for name in (self.outcome, self.events, self.sd, self.counts)
+            if name
+        ]
+        if (self.events or self.sd) and len(set(sums)) < len(sums):
+            raise InputError("the outcome, --events, --sd and --counts must be different columns")
+        others = [f"--{role}" for role in ("cluster", "covariates", "weights") if self.names(role)]
+        others += self.needs_units + ["--success"] * (self.success is not None)
+        if self.sd and others:
+            raise InputError(
+                f"means and standard deviations (--sd) cannot support {listing(others, 9, ', ')}; "
+                "leave that out, or give a row for each unit"
+            )
+
+    def _check_range(self) -> None:
+        if (given := self.outcome_range) is None:
+            return
+        ends = tuple(given) if isinstance(given, Iterable) else ()
+        numeric = len(ends) == 2 and all(isinstance(end, Real) and isfinite(end) for end in ends)
+        if not (numeric and ends[0] < ends[1]):
+            raise InputError(
+                "--outcome-range (outcome_range) must be two finite numbers, the lower first, "
+                f"not {given!r}"
+            )
+        if self.scores:
+            raise InputError(
+                "scores are not outcomes, and have no range; leave out --outcome-range"
+            )
+        object.__setattr__(self, "outcome_range", tuple(map(float, ends)))
 
     def _check_overlaps(self) -> None:
         taken = _folded(self.names("by", "covariates", "strata", "tree"))
-        for name in (*as_names(self.outcome), *as_names(self.arm)):
+        for name in (*self.names("outcome", "events"), *as_names(self.arm)):
             if _folded(name)[0] in taken:
                 raise InputError(
                     f"column {name!r} is the outcome or the arm, and can have no other role"

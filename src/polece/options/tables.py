@@ -22,7 +22,9 @@ def _budget(text: str) -> tuple[float, float]:
 
 
 _SHARE = Form("SHARE", float | str | dict[str, float], _share)
-_BUDGETS = Form("GROUP=[LEAST:]MOST", dict[str, float | list[float]], _budget, True, keyed=True)
+_BUDGETS = Form(
+    "GROUP=[LEAST:]MOST", dict[str, float | list[float]], _budget, several=True, keyed=True
+)
 _BY_PROGRAM = "Give one number, one for each program, or a mapping by label."
 
 

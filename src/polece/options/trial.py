@@ -184,3 +184,8 @@ class Analysis(Goal, TreeShape, Estimator):
 
 class TrialOptions(Roles, Analysis, Rule):
     """All that `polece.trial`, `polece trial` and a study's `trial` section take."""
+
+    @property
+    def needs_units(self) -> list[str]:
+        fitted = ["cross-fitting (--folds or a learner)"] * (self.fold_count > 1)
+        return [*super().needs_units, *["--plain"] * self.is_plain, *fitted]

@@ -13,7 +13,15 @@ from polece.core.policies import Policy
 from polece.errors import InputError
 from polece.estimation.evidence import Evidence
 from polece.policies.protocol import Problem, Search
-from polece.policies.selection import FORMAT, Assignment, Rules, SavedChoice, Selection, in_words
+from polece.policies.selection import (
+    FORMAT,
+    Assignment,
+    Rules,
+    SavedChoice,
+    Selection,
+    WorstCase,
+    in_words,
+)
 from polece.policies.tables import FrontierPoint, Point, PolicyTable
 
 
@@ -152,6 +160,18 @@ class Decision:
             )
         return (*found, *self.policies.cautions(self.chosen, critical.value))
 
+    @cached_property
+    def worst_case(self) -> WorstCase | None:
+        """PoLeCe's choice, as it fares if every missing outcome is at its worst."""
+        if self.problem.worst_case is None:
+            return None
+        worst = Decision.of(self.problem.worst_case, self.settings)
+        try:
+            found = worst.describe(worst.policies.counterpart(self.chosen["polece"], self.policies))
+        except InputError:  # some cell or arm has rows only among those without an outcome
+            return None
+        return WorstCase(value=found.value, bound=found.bound)
+
     def describe(self, policy: Policy) -> Choice:
         sign, bound = self.evidence.sign, policy.bound(self.critical.value)
         name, design = self.policies.name(policy), self.policies.design_risk(policy)
@@ -184,6 +204,7 @@ class Decision:
             critical_value=critical.value,
             warnings=list(self.warnings),
             rules=Rules(**rules),
+            worst_case=self.worst_case,
             kind=self.problem.policies.saved.KIND,
             outcome=evidence.outcome,
             minimize=bool(evidence.minimize),

@@ -1,6 +1,7 @@
 """Join evidence to the policy class that the user asked for."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -8,20 +9,21 @@ from polece.common.declare import picked
 from polece.core.arrays import Bools
 from polece.errors import InputError, PoleceError
 from polece.estimation.estimate import by_arm, estimate_trial
-from polece.estimation.sample.arrays import Sample
+from polece.estimation.sample.arrays import Sample, read_sample
 from polece.estimation.tables.programs import Programs, program_evidence
 from polece.estimation.untried import untried_groups, untried_in_words, with_own_propensities
 from polece.options.tables import AllocateOptions, BudgetGoal, MenuGoal, SelectOptions
-from polece.options.trial import Analysis, TreeShape
+from polece.options.trial import Analysis, TreeShape, TrialOptions
 from polece.policies.allocations import Allocations
 from polece.policies.budgets import share_limits, with_columns_read
 from polece.policies.cells import CellRules
 from polece.policies.lotteries import Lotteries
 from polece.policies.menus import Menu
 from polece.policies.protocol import PolicyClass, Problem
-from polece.policies.trees.features import binned, check_band_size, scored_rows
+from polece.policies.trees.features import Bins, binned, binned_like, check_band_size, scored_rows
 from polece.policies.trees.search import Trees
 from polece.reading.labels import find_label
+from polece.reading.record import Reading
 from polece.reading.table import Table
 
 
@@ -56,6 +58,35 @@ def trial_problem(sample: Sample, options: Analysis) -> Problem:
     return replace(problem, valid=valid)
 
 
+def has_worst_case(reading: Reading, options: TrialOptions) -> bool:
+    """Say whether yes/no outcomes are missing, and were dropped for want of a stated range."""
+    column = reading.columns.get(options.outcome or "")
+    is_yes_or_no = options.events or (column and column.is_yes_or_no and not options.sd)
+    return bool(reading.outcomes_missing and is_yes_or_no and not options.outcome_range)
+
+
+def with_worst_case(
+    problem: Problem, table: Table, reading: Reading, options: TrialOptions
+) -> Problem:
+    """Add the problem in which missing yes/no outcomes are at their worst, from the whole table."""
+    if not has_worst_case(reading, options):
+        return problem
+    # More rows shift the cells' shares, and with them the limits that a capacity sets.
+    capacity: Any = (
+        dict.fromkeys(options.capacity, 1.0) if options.capacity and options.by else None
+    )
+    options = replace(options, outcome_range=(0, 1), capacity=capacity or options.capacity)
+    try:
+        sample = read_sample(table, options)
+        if isinstance(problem.policies, Trees):
+            worst = _pose_tree(sample, options, binned_like(sample, problem.policies.rows.features))
+        else:
+            worst = pose_trial(sample, options)
+    except PoleceError:
+        return problem
+    return replace(problem, worst_case=worst)
+
+
 def pose_trial(sample: Sample, options: Analysis) -> Problem:
     """Estimate a trial by one method, and state its policy class."""
     if untried := untried_groups(sample, sample.covariates, in_pairs=False):
@@ -66,7 +97,7 @@ def pose_trial(sample: Sample, options: Analysis) -> Problem:
         )
         sample = replace(sample, warnings=(*sample.warnings, warning))
     if sample.features:
-        return _pose_tree(sample, options)
+        return _pose_tree(sample, options, binned(sample, options))
     if vars(picked(TreeShape, vars(options))) != vars(TreeShape()):
         raise InputError("depth, bins and min_leaf shape a tree; name its columns with --tree")
     policies: PolicyClass = CellRules() if sample.cells else Menu()
@@ -75,10 +106,10 @@ def pose_trial(sample: Sample, options: Analysis) -> Problem:
     return Problem(estimate_trial(sample, options).evidence, policies)
 
 
-def _pose_tree(sample: Sample, options: Analysis) -> Problem:
+def _pose_tree(sample: Sample, options: Analysis, bins: Bins) -> Problem:
     if options.capacity:
         raise InputError("a capacity cannot be combined with a tree; use --by, or a --cost")
-    bins = binned(sample, options)  # first, since it may refuse a search that is too large
+
     check_band_size(bins, options, len(sample.arms))
     sample, barred = without_untried(sample, options)
     estimated = estimate_trial(sample, options)

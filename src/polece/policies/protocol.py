@@ -34,6 +34,8 @@ class Problem:
     policies: PolicyClass
     valid: "Problem | None" = None  # beside plain estimates, the same trial by the default method
 
+    worst_case: "Problem | None" = None  # the same, with missing yes/no outcomes at their worst
+
     def search(self, settings: Settings) -> "Search":
         return self.policies.search(self, settings)
 
@@ -83,6 +85,10 @@ class Search(ABC):
     def expected_utility(self, aversion: float) -> Policy:
         """Return the policy with the highest value - aversion * risk^2 / 2."""
         return most_useful_mix(self.best, aversion)
+
+    def counterpart(self, policy: Policy, home: "Search") -> Policy:
+        """Find the member that is the same policy as one from another search of the same trial."""
+        return self.member(home.name(policy))
 
     def design_risk(self, policy: Policy) -> float:
         """Return a policy's ordinary standard error."""

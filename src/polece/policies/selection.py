@@ -50,6 +50,13 @@ class Rules(Record, Generic[Chosen], frozen=True, kw_only=True):
     expected_utility: Annotated[Chosen | None, about("The best at the `risk_aversion`.")] = None
 
 
+class WorstCase(Record, frozen=True, kw_only=True):
+    """PoLeCe's choice, if every missing yes/no outcome was the worst that it could be."""
+
+    value: Annotated[float, about("Its estimated value in that case.")]
+    bound: Annotated[float, about("Its bound, which holds whoever went missing.")]
+
+
 class RivalRow(Record, frozen=True, kw_only=True):
     """One method's choice and interval. An end that the method does not give is null."""
 
@@ -137,6 +144,7 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
     draws: Annotated[int, about("The number of draws behind the critical value.")]
     monte_carlo_error: Annotated[float, about("The standard deviation that they leave in it.")]
     columns: Annotated[dict[str, ColumnRecord], about("How each column in use was read.")]
+    worst_case: Annotated[WorstCase | None, about("Given if yes/no outcomes are missing.")] = None
     comparison: Annotated[dict[str, RivalRow] | None, about("The rivals, if asked for.")] = None
     source: Annotated[str | None, about("A study's start: `raw`, `archived` or `table`.")] = None
     benchmarks: Annotated[dict[str, Chosen] | None, about("A study's fixed policies.")] = None

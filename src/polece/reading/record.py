@@ -40,6 +40,12 @@ class Reading(Record, frozen=True, kw_only=True):
     rows_used: Annotated[int | None, about("The rows of the table that were used.")] = None
     rows_dropped: Annotated[int | None, about("The rows left out as incomplete.")] = None
     rows_filtered: Annotated[int | None, about("The rows that failed a `where` test.")] = None
+    outcomes_missing: Annotated[
+        int | None, about("The units that have an arm but no outcome, if there are any.")
+    ] = None
+    outcome_range: Annotated[
+        tuple[float, float] | None, about("The range whose worst end those units were given.")
+    ] = None
     ignored_lines: Annotated[list[str] | None, about("Lines skipped as headings or notes.")] = None
     by: Annotated[list[str] | None, about("The columns that make a trial's cells.")] = None
     roles: Annotated[

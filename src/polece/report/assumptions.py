@@ -24,7 +24,7 @@ def _of_trial(found: Selection[Any]) -> Iterator[str]:
     design = "arms were assigned at random" + f" within the strata ({strata})" * bool(strata)
     if "scores" in found.roles:
         design = "the scores are unbiased"
-    units = "rows" if found.rows in (None, found.rows_used) else "units"
+    units = "units" if "counts" in found.roles else "rows"
     independent = f"the clusters ({clusters})" if clusters else units
     if not found.roles:  # estimates that an earlier release stored do not name the design
         yield "The bounds assume that the trial had the design that its study file states."
@@ -35,6 +35,11 @@ def _of_trial(found: Selection[Any]) -> Iterator[str]:
         yield (
             "Standard errors are taken as known, with a critical value of "
             f"{found.critical_value:.2f}."
+        )
+    elif "sd" in found.roles:
+        yield (
+            "They hold for all the policies at once, and use Student's t. Skew cannot be seen in "
+            "a summary, so they do not allow for it."
         )
     else:
         yield (

@@ -61,7 +61,7 @@ def _has_flag(each: Declared, value: Any) -> bool:
 
 
 def _flag(each: Declared, value: Any) -> Iterator[str]:
-    if each.option.form is SWITCH:
+    if (form := each.option.form) is SWITCH:
         yield each.flag
         return
     if isinstance(value, Mapping):
@@ -70,7 +70,7 @@ def _flag(each: Declared, value: Any) -> Iterator[str]:
         items = list(map(_text, value if isinstance(value, list | tuple) else [value]))
     if each.option.metavar == "FILE":
         items = [Path(item).name for item in items]
-    if any(item.startswith("-") for item in items):
+    if any(item.startswith("-") for item in items) and not (form and form.exactly):
         yield from (f"{each.flag}={item}" for item in items)
     else:
         yield from (each.flag, *items)

@@ -63,12 +63,15 @@ def ordinary_error(choice: SavedChoice[object]) -> float:
 def scale_of(panel: Panel) -> Scale:
     found = panel.selection
     column, sign = found.column(found.outcome), -1 if found.minimize else 1
-    percent = found.is_trial and column.is_yes_or_no
+    is_mean = "sd" in found.roles
+    percent = found.is_trial and ("events" in found.roles or (column.is_yes_or_no and not is_mean))
+    percent &= found.outcome_range in (None, (0, 1))
     errors = [*map(ordinary_error, found.choices.values())]
     errors += [each.std_error for each in panel.alternatives]
     usual = errors and median([each for each in errors if each > 0] or [0])
     error = (ordinary_error(found.rules.polece) or usual or 0.01) * (100 if percent else 1)
-    low, high = (0.0, 1.0) if percent else (column.min, column.max)
+    seen = (None, None) if is_mean else (column.min, column.max)
+    low, high = found.outcome_range or ((0.0, 1.0) if percent else seen)
     worst = -sign * inf
     if found.is_trial and isinstance(low, float) and isinstance(high, float) and low < high:
         costs = [0, *found.cost.values()]

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from math import isnan
 
+from polece.errors import counted
 from polece.report.options import BOLDEST, CONTROL, RECOMMENDED, Option
 from polece.report.scale import Scale
 from polece.report.wording import Words, clean
@@ -89,6 +90,7 @@ class Verdict:
 
     def remarks(self) -> Iterator[str]:
         """Say the things that the reader might not want to hear."""
+        yield from self._missing_outcomes()
         yield from self._against_control()
         yield from self._against_boldest()
         found = self.words.panel.selection
@@ -121,7 +123,11 @@ class Verdict:
         found = self.words.panel.selection
         name, column = clean(found.outcome), found.column(found.outcome)
         measure = f"the mean of {name}"
-        if self.scale.percent:
+        if "events" in found.roles:
+            measure = f"the share of {clean(found.roles['counts'][0])} that are {name}"
+        elif "sd" in found.roles:
+            measure = f"the mean outcome ({name})"
+        elif self.scale.percent:
             measure = f"the share with {name} = {clean(column.one or '1')}"
         return measure + (" plus costs" if found.minimize else " net of costs") * bool(found.cost)
 
@@ -134,6 +140,30 @@ class Verdict:
     def _estimate(self, option: Option) -> str:
         noun = ("gain" if self.scale.sign > 0 else "change") if self.scale.gain else "value"
         return f"an estimated {noun} of {self.scale.amount(option.value)}"
+
+    def _missing_outcomes(self) -> Iterator[str]:
+        found, scale = self.words.panel.selection, self.scale
+        if not found.outcomes_missing:
+            return
+        units = counted(found.outcomes_missing, "unit")
+        if ends := found.outcome_range:
+            worst, best = ends[:: scale.sign]
+            yield (
+                f"This is the worst case for the {units} without an outcome: each was given "
+                f"{worst:g}{f', or {best:g} in control' * found.gain}."
+            )
+            return
+        worst_case = ""
+        if found.worst_case and self.chosen.std_error:
+            bound = found.worst_case.bound
+            shown = f"a bound of {scale.amount(bound)}"
+            shown = "no useful bound" if scale.is_useless(bound) else shown
+            worst_case = f" In the worst case for those units, the recommendation has {shown}."
+        yield (
+            f"This assumes that the {units} with a missing outcome would have fared like the "
+            "others in the same arm; give --outcome-range LOW HIGH to drop that "
+            f"assumption.{worst_case}"
+        )
 
     def _against_control(self) -> Iterator[str]:
         control, chosen, scale = self._of(CONTROL), self.chosen, self.scale

@@ -130,9 +130,13 @@ class StudyFile(Written, frozen=True, kw_only=True):
             raise InputError(f"give just one of the sections {', '.join(SECTIONS)}")
         if self.placebo and self.trial is None:
             raise InputError("only a trial can have a placebo")
-        if any({"where", "missing", "success"} & set(each) for each in self.variants.values()):
+        if any(
+            {"where", "missing", "success", "outcome_range"} & set(each)
+            for each in self.variants.values()
+        ):
             raise InputError(
-                "where, missing and success make the sample, so no variant can change them"
+                "where, missing, success and outcome_range make the sample, so no variant can "
+                "change them"
             )
 
 

@@ -22,7 +22,7 @@ from polece.estimation.tables.from_file import estimate_columns, read_programs
 from polece.estimation.tables.programs import left_out_warning
 from polece.options.roles import NUMERIC_ROLES
 from polece.options.trial import TrialOptions
-from polece.policies.problems import table_problem
+from polece.policies.problems import has_worst_case, table_problem
 from polece.reading.columns import as_identifiers
 from polece.reading.dialect import Dialect
 from polece.reading.filters import tests_of
@@ -103,6 +103,10 @@ def _prepare(study: Study, content: bytes, name: str) -> tuple[Columns, Ingested
     if tests := tests_of(options.where):
         steps.append(RowCount(" and ".join(map(str, tests)), len(table)))
     sample, levels = _sample(every, placebo, table, rows, reading)
+    without_outcome = ""
+    if isinstance(options, TrialOptions) and has_worst_case(reading, options):
+        more = np.setdiff1d(read_rows(table, replace(options, outcome_range=(0, 1))).used, rows)
+        without_outcome = files.csv_text(_sample(every, placebo, table, more, reading)[0])
     return sample, recast(
         reading,
         Ingested,
@@ -113,6 +117,7 @@ def _prepare(study: Study, content: bytes, name: str) -> tuple[Columns, Ingested
         steps=[*steps, RowCount(last_step, len(rows))],
         warnings=list(warnings),
         levels=levels,
+        without_outcome=without_outcome,
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from msgspec import UNSET, UnsetType
 
 from polece.common.records import recast
@@ -11,12 +12,12 @@ from polece.estimation.evidence import Evidence
 from polece.estimation.sample.arrays import read_sample
 from polece.estimation.tables.from_file import read_programs
 from polece.options.trial import TrialOptions
-from polece.policies.problems import table_problem, trial_problem
+from polece.policies.problems import table_problem, trial_problem, with_worst_case
 from polece.policies.protocol import Problem
 from polece.reading.record import Reading
 from polece.reading.table import Table
 from polece.study.format import StudyOptions
-from polece.study.ingest import without_cleaning
+from polece.study.ingest import sample_table, without_cleaning
 from polece.study.stored import Ingested, Origin, StoredEstimates, StoredProblem, load_problem
 from polece.study.study import Study
 
@@ -32,7 +33,13 @@ def score(
     study: Study, sample: Table, record: Ingested, seed: int, archive: Path | None = None
 ) -> StoredEstimates:
     """Estimate every option's value, and measure the distance from any archived estimates."""
-    problem = _as_ingested(solve(study.options, sample, seed), record)
+    problem = solve(study.options, sample, seed)
+    if record.without_outcome and isinstance(study.options, TrialOptions):
+        more = sample_table(record.without_outcome, record).frame
+        whole = replace(sample, frame=pd.concat([sample.frame, more], ignore_index=True))
+        options = replace(without_cleaning(study.options), seed=seed)
+        problem = with_worst_case(problem, whole, record, options)
+    problem = _as_ingested(problem, record)
     gap: float | UnsetType | None = UNSET
     if archive:
         gap = _difference(problem.evidence, load_problem(archive).evidence)

@@ -47,6 +47,9 @@ class Ingested(Reading, frozen=True, kw_only=True):
     steps: Annotated[list[RowCount], about("The rows that each step kept.")]
     warnings: Annotated[list[str], about("What the reader should know about the file.")]
     levels: Annotated[dict[str, list[str]], about("The order of each column's labels.")]
+    without_outcome: Annotated[
+        str, about("The rows that lack just a yes/no outcome, as CSV. Treat them as the data.")
+    ] = ""
 
 
 class Origin(Record, frozen=True, kw_only=True):
@@ -82,6 +85,9 @@ class StoredProblem(Struct, frozen=True, kw_only=True):
     valid: Annotated[
         "StoredProblem | None", about("Beside plain estimates, those of the default method.")
     ] = None
+    worst_case: Annotated[
+        "StoredProblem | None", about("The same with missing yes/no outcomes at their worst.")
+    ] = None
     resampling: Annotated[
         Resampling | UnsetType | None, about("The first release's `guarantee`, which is converted.")
     ] = UNSET
@@ -107,9 +113,11 @@ class StoredProblem(Struct, frozen=True, kw_only=True):
     @classmethod
     def of(cls, problem: Problem) -> "StoredProblem":
         evidence = {each.name: getattr(problem.evidence, each.name) for each in fields(Evidence)}
-        valid = cls.of(problem.valid) if problem.valid else None
+        valid, worst = (
+            cls.of(each) if each else None for each in (problem.valid, problem.worst_case)
+        )
         kind = problem.policies.saved.KIND
-        return cls(kind=kind, **evidence, **vars(problem.policies), valid=valid)
+        return cls(kind=kind, **evidence, **vars(problem.policies), valid=valid, worst_case=worst)
 
     def opened(self) -> Problem:
         def built(kind: Any) -> Any:
@@ -118,7 +126,8 @@ class StoredProblem(Struct, frozen=True, kw_only=True):
         evidence = built(Evidence)
         if isinstance(self.resampling, Resampling):
             evidence = with_guarantee(evidence, self.resampling)
-        return Problem(evidence, built(self._class()), self.valid.opened() if self.valid else None)
+        valid, worst = (each.opened() if each else None for each in (self.valid, self.worst_case))
+        return Problem(evidence, built(self._class()), valid, worst)
 
     def _class(self) -> Any:
         # The first two releases did not state the kind, which their other fields imply.

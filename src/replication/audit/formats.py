@@ -28,6 +28,15 @@ class AuditRow(Entry, frozen=True, kw_only=True):
     reason: Annotated[str, about("Why it has that verdict.")]
 
 
+class ProseRow(Struct, frozen=True, kw_only=True):
+    """One statement of the paper's text or figure notes, beside what the data say."""
+
+    where: Annotated[str, about("Where the paper says it.")]
+    statement: Annotated[str, about("What it says, in our words.")]
+    verdict: Annotated[str, about("`holds`, `differs` or `unchecked`.")]
+    evidence: Annotated[str, about("Our numbers, or why our data cannot check it.")]
+
+
 class Reference(Struct, frozen=True):
     """A number that was computed apart from the library."""
 
@@ -132,3 +141,4 @@ class AuditSummary(Struct, frozen=True, kw_only=True):
     faults: Annotated[list[str], about("Anything else that fails the run.")]
     sources: Annotated[dict[str, str], about("Where each study started.")]
     evidence: Annotated[dict[str, list[LabelEvidence]], about("The evidence on shifted labels.")]
+    prose: Annotated[dict[str, int], about("The tally of verdicts on the paper's text.")] = {}

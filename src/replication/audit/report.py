@@ -13,11 +13,12 @@ from polece.report.panel import Panel, fixed
 from polece.report.tables import choice_table
 from polece.study.format import StudyFile
 from polece.study.stored import Origin, StoredEstimates
-from replication.audit.formats import AuditRow, AuditSummary, Paper
+from replication.audit.formats import AuditRow, AuditSummary, Paper, ProseRow
 from replication.audit.manifest import current_checks
+from replication.audit.prose import READING
 from replication.audit.specification import specification_in_words
 from replication.audit.validity import validity_table
-from replication.audit.verdicts import UNEXPLAINED, verdict_line
+from replication.audit.verdicts import UNEXPLAINED, prose_line, verdict_line
 from replication.closing import source_in_words
 from replication.exhibits.checks import coverage_table
 from replication.exhibits.simulations import SIMULATED, experiment_table
@@ -135,6 +136,9 @@ def render(paper: Paper, placebos: Path, results: Sequence[Path]) -> str:
             paper=paper,
             summary=summary,
             verdict=verdict_line(summary),
+            prose=load_rows(RESULTS / "prose.csv", ProseRow),
+            prose_line=prose_line(summary),
+            prose_reading=READING,
             rules=RULE_NAMES,
             unexplained=[_Shown(row) for row in rows if row.reason.startswith(UNEXPLAINED)],
             studies={name: _section(name, rows, ledger) for name in summary.sources},

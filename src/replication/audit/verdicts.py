@@ -107,3 +107,12 @@ def verdict_line(summary: AuditSummary) -> str:
         )
         + "".join(f" FAILED: {fault}." for fault in summary.faults)
     )
+
+
+def prose_line(summary: AuditSummary) -> str:
+    if not (counts := summary.prose):
+        return ""
+    return (
+        f"Of {sum(counts.values())} statements in the paper's text, {counts['holds']} hold, "
+        f"{counts['differs']} do not, and {counts['unchecked']} cannot be checked with these data."
+    )

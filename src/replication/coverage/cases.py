@@ -7,11 +7,14 @@ from msgspec import structs
 
 from polece.core.critical import Settings
 from polece.options.trial import Estimator
-from replication.coverage.designs import DESIGNS
+from replication.coverage import designs
+from replication.coverage.attrition import DROPPED, WITH_RANGE
 from replication.coverage.generator import random_designs
 from replication.coverage.measure import replicate
 from replication.coverage.targeting import CASES, replicate_targeting
 from replication.formats import CoverageRun
+
+DESIGNS = designs.DESIGNS | WITH_RANGE | DROPPED
 
 
 def job_names() -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from polece.core.arrays import Floats, Ints
+from polece.core.arrays import Bools, Floats, Ints
 from polece.estimation.scores.trial import Trial
 
 
@@ -17,6 +17,7 @@ class Replication:
     truth: Floats  # what each estimate estimates, over arms within cells
     minimize: bool = False
     baseline: int | None = None  # the arm over which gains are measured
+    missing: Bools | None = None  # the rows whose outcome, which lies from 0 to 1, is hidden
 
 
 def make_trial(outcome: ArrayLike, arm: Ints, /, **given: ArrayLike) -> Trial:

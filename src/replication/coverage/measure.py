@@ -18,6 +18,7 @@ from polece.options.trial import Analysis, Estimator
 from polece.policies.decision import Decision
 from polece.policies.problems import pose_trial
 from polece.policies.protocol import Problem
+from polece.reading.record import Reading
 from replication.coverage.designs import Replication
 from replication.coverage.neighbours import Neighbours, with_noise
 from replication.formats import CoverageRow, CoverageRun
@@ -50,6 +51,7 @@ def replicate(
             keep_unsupported=False,
         )
         labels = tuple(map(str, range(drawn.trial.arms))), tuple(map(str, range(drawn.trial.cells)))
+        reading = Reading(outcome_range=None if drawn.missing is None else (0, 1))
         for method in methods:
             trial, options = drawn.trial, default
             if method == "plain":
@@ -59,7 +61,8 @@ def replicate(
                 options = replace(default, learner=Neighbours(), folds=5, propensity="shares")
             run = CoverageRun(replication=number, method=method)
             try:
-                problem = pose_trial(Sample(trial, *labels), options)
+                sample = Sample(trial, *labels, reading=reading, missing=drawn.missing)
+                problem = pose_trial(sample, options)
             except InputError:  # the estimator gives no bound, as when a cell has no usable arm
                 yield run
                 continue

@@ -31,7 +31,10 @@ def alike_clusters(cluster: Ints, stratum: Ints, width: int) -> Iterator[Ints]:
 
 @dataclass(frozen=True, eq=False)
 class Leverage:
+    """A row of several alike units in one cluster counts as one, scaled by their number's root."""
+
     regression: Regression
+    copies: Floats  # the number of alike clusters that each row stands for
 
     def adjusted(self, rows: Ints, columns: Floats) -> Floats:
         """Apply each cluster's adjustment to an array of shape (clusters, rows, columns)."""
@@ -39,9 +42,10 @@ class Leverage:
         design = regression.within(rows.ravel(), self._root).reshape(*rows.shape, -1)
         own = np.einsum("gij,gij->gi", design, design)
         own += 1 / regression.stratum_weights[trial.stratum[rows]]
-        leverage = np.einsum("gi,gi->g", own, trial.weights[rows])
+        leverage = np.einsum("gi,gi->g", own, trial.weights[rows] / self.copies[rows])
         found = columns * _stretch(leverage)[:, None, None]
-        if rows.shape[1] > 1 and (large := leverage > _NEGLIGIBLE).any():
+        several = (trial.units[rows] / self.copies[rows]).sum(axis=1) > 1
+        if (large := several & (leverage > _NEGLIGIBLE)).any():
             leverages, basis = self._spectrum(rows[large], design[large])
             along = (_stretch(leverages) - 1)[..., None] * (basis.mT @ columns[large])
             found[large] = columns[large] + basis @ along
@@ -50,11 +54,12 @@ class Leverage:
     def _spectrum(self, rows: Ints, design: Floats) -> tuple[Floats, Floats]:
         """Return the eigenvalues and eigenvectors of each cluster's block of H + H' - HH'."""
         trial = self.regression.trial
-        stratum, weights = trial.stratum[rows], trial.weights[rows, None]
+        stratum, units = trial.stratum[rows], trial.units[rows, None]
+        weights = trial.weights[rows, None] / units
         local = (np.diff(stratum, axis=1, prepend=stratum[:, :1]) != 0).cumsum(axis=1)
         dummies = local[..., None] == np.arange(local.max() + 1)
         dummies = dummies / np.sqrt(self.regression.stratum_weights[stratum, None])
-        left = np.concatenate([design, dummies], axis=2)
+        left = np.concatenate([design, dummies], axis=2) * np.sqrt(units)
         if self._unweighted and rows.shape[1] > left.shape[2]:  # the block is H's, and of low rank
             left /= np.sqrt(len(trial))
             leverages, vectors = np.linalg.eigh(left.mT @ left)
@@ -62,7 +67,7 @@ class Leverage:
         squares, by_stratum, mean_weight = self._squared_weights
         slopes = weights * design - design @ squares / 2 - by_stratum[stratum]
         right = np.concatenate([slopes, dummies * (weights - mean_weight[stratum, None] / 2)], 2)
-        span = None
+        right, span = right * np.sqrt(units), None
         if rows.shape[1] > 2 * left.shape[2]:  # a large cluster's block has low rank
             span = np.linalg.qr(np.concatenate([left, right], axis=2)).Q
             left, right = span.mT @ left, span.mT @ right
@@ -72,7 +77,7 @@ class Leverage:
 
     @cached_property
     def _unweighted(self) -> bool:
-        return not np.ptp(self.regression.weights)
+        return self.regression.trial.counts is None and not np.ptp(self.regression.weights)
 
     @cached_property
     def _root(self) -> Floats:
@@ -84,7 +89,7 @@ class Leverage:
     def _squared_weights(self) -> tuple[Floats, Floats, Floats]:
         """The matrix X'WWX in three parts: regressors, strata by regressors, and strata."""
         regression, trial = self.regression, self.regression.trial
-        squared, sizes = trial.weights**2, regression.stratum_weights[:, None]
+        squared, sizes = trial.weights**2 / trial.units, regression.stratum_weights[:, None]
         other = Regression(trial, squared)
         shift = (other.regressor_means - regression.regressor_means) @ self._root
         by_stratum = other.stratum_weights[:, None] * shift

@@ -40,22 +40,28 @@ def gains(levels: Floats, arms: int, baseline: int | None) -> Floats:
     return np.asarray(by_cell - by_cell[..., [baseline]]).reshape(levels.shape)
 
 
-def intracluster_correlation(residuals: Floats, cluster: Ints) -> float:
-    sizes, squares = np.bincount(cluster), residuals @ residuals
-    if sizes.max() == 1 or not squares:
-        return float(sizes.max() > 1)
-    products = np.sum(np.bincount(cluster, residuals) ** 2) - squares
-    return float(np.clip(products / (sizes @ (sizes - 1)) / (squares / len(cluster)), 0, 1))
+def intracluster_correlation(fit: Fit, cluster: Ints) -> float:
+    units, residuals = fit.trial.units, fit.residuals
+    if fit.trial.cluster_count(cluster) == round(units.sum()):
+        return 0.0
+    sizes, squares = np.bincount(cluster, units), (units * residuals) @ residuals
+    if not squares:
+        return 1.0
+    products = np.sum(np.bincount(cluster, units * residuals) ** 2) - squares
+    return float(np.clip(products / (sizes @ (sizes - 1)) / (squares / sizes.sum()), 0, 1))
 
 
 def sandwich(fit: Fit, cluster: Ints, baseline: int | None) -> Sandwich:
-    trial, leverage, size = fit.trial, Leverage(fit.regression), len(fit.values)
-    correlation = intracluster_correlation(fit.residuals, cluster)
-    counts = np.bincount(trial.slot, minlength=size)
-    spreads = np.sqrt(np.bincount(trial.slot, fit.residuals**2, size) / np.maximum(counts - 1, 1))
+    """Sum over the clusters. One that stands for several is scaled by the root of their number."""
+    trial, size, copies = fit.trial, len(fit.values), fit.trial.copies(cluster)
+    leverage, clusters = Leverage(fit.regression, copies), trial.cluster_count(cluster)
+    correlation = intracluster_correlation(fit, cluster)
+    counts = np.bincount(trial.slot, trial.units, size)
+    sums = np.bincount(trial.slot, trial.units * fit.residuals**2, size)
+    spreads = np.sqrt(sums / np.maximum(counts - 1, 1))
     spreads /= spreads.max() or 1
     values = gains(fit.values, trial.arms, baseline)
-    shared = trial.cells > 1 and cluster.max() + 1 < len(trial)
+    shared = trial.cells > 1 and clusters < round(counts.sum())
 
     covariance, within, overlap = np.zeros((3, size, size))
     second, third, largest = np.zeros((3, size))
@@ -63,12 +69,16 @@ def sandwich(fit: Fit, cluster: Ints, baseline: int | None) -> Sandwich:
     for rows in alike_clusters(cluster, trial.stratum, len(fit.regression.gram)):
         weights = gains(fit.outcome_weights(rows.ravel()), trial.arms, baseline)
         weights = weights.reshape(*rows.shape, size)
+        times, inner = copies[rows[:, :1]], np.sqrt(trial.units[rows] / copies[rows])
+        if trial.counts is not None:
+            weights = weights / np.sqrt(trial.units[rows, None])
         adjusted = leverage.adjusted(rows, weights)
-        predictions, shares = _composition(fit, rows, baseline, values)
-        influence = _sum(adjusted, fit.residuals[rows]) + predictions
+        predictions, shares = _composition(fit, rows, times, baseline, values)
+        influence = _sum(adjusted, inner * fit.residuals[rows]) + predictions
         squares = influence**2
         second += squares.sum(axis=0)
-        third += np.einsum("gk,gk->k", squares, influence)
+        squares /= times
+        third += np.einsum("gk,gk,g->k", squares, influence, np.sqrt(times[:, 0]))
         largest = np.maximum(largest, squares.max(axis=0))
         if trial.cells > 1:
             within += influence.T @ influence
@@ -81,15 +91,16 @@ def sandwich(fit: Fit, cluster: Ints, baseline: int | None) -> Sandwich:
         for model, spread in enumerate((np.ones(rows.shape), spreads[trial.slot[rows]])):
             expected = (1 - correlation) * _sum(weight_squares, spread**2)
             if correlation:
-                expected += correlation * _sum(weights, spread) ** 2
+                expected += correlation * _sum(weights, inner * spread) ** 2
             working[model] += expected.sum(axis=0)
-            squared[model] += np.einsum("gk,gk,gk->k", expected, expected, tied)
+            squared[model] += np.einsum("gk,gk,gk->k", expected, expected, tied / times)
             if shared and not model:
                 overlap += expected.T @ expected
 
     found = np.divide(working**2, squared, out=np.full_like(working, np.inf), where=squared > 0)
-    freedom = np.clip(found.min(axis=0), 1, max(cluster.max(), 1))
+    freedom = np.clip(found.min(axis=0), 1, max(clusters - 1, 1))
     norms = np.sqrt(np.diag(overlap))
+    third *= not trial.summarised  # a summary says nothing of skew
     return Sandwich(
         covariance,
         variance=second,
@@ -108,13 +119,13 @@ def _sum(columns: Floats, weights: Floats) -> Floats:
 
 
 def _composition(
-    fit: Fit, rows: Ints, baseline: int | None, values: Floats
+    fit: Fit, rows: Ints, times: Floats, baseline: int | None, values: Floats
 ) -> tuple[Floats, Floats]:
     """Return each cluster's influence through its predictions, and through cells' shares."""
     trial, cell = fit.trial, fit.trial.cell[rows]
     weights = trial.weights[rows]
-    totals = weights.sum(axis=1, keepdims=True)
-    weights = weights / np.sqrt(np.maximum(1 - totals, 1e-12))  # a mean's own leverage
+    totals = weights.sum(axis=1, keepdims=True) / times
+    weights = weights / np.sqrt(times * np.maximum(1 - totals, 1e-12))  # a mean's own leverage
     in_cell = weights[..., None] * (cell[..., None] == np.arange(trial.cells))
     centred = fit.adjustment[rows] - fit.mean_adjustment[cell]
     predictions = np.einsum("gic,gia->gca", in_cell, centred)

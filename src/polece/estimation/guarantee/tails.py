@@ -51,12 +51,14 @@ class Tails:
 def tails(fit: Fit, cluster: Ints, harm: Floats) -> Tails:
     """Measure the tails. `harm` is 1 for an arm whose high outcomes are bad, and else -1."""
     trial, count, weights = fit.trial, len(fit.values), fit.inverse_weights
-    correlation = intracluster_correlation(fit.residuals, cluster)
+    correlation = intracluster_correlation(fit, cluster)
 
     # A unit is the rows that one cluster has in one arm and cell.
     keys, unit = renumber(cluster * count + trial.slot)
     slot, totals = keys % count, np.bincount(unit, weights)
-    working = (1 - correlation) * np.bincount(unit, weights**2) + correlation * totals**2
+    working = (1 - correlation) * np.bincount(
+        unit, weights**2 / trial.units
+    ) + correlation * totals**2
     arm_totals = np.bincount(slot, totals, count)
     size = np.maximum(arm_totals**2 / (np.bincount(slot, working, count) + TINY), 1)
     shares, (unseen, chance) = fit.cell_shares.repeat(trial.arms), np.zeros((2, count))
@@ -66,18 +68,23 @@ def tails(fit: Fit, cluster: Ints, harm: Floats) -> Tails:
         rate = np.clip(np.where(harm > 0, rate, 1 - rate), 0, 1)
         return Tails(size, shares * np.ptp(trial.outcome), unseen, chance, rate)
 
-    residuals = np.bincount(unit, weights * fit.residuals) / np.sqrt(working + TINY)
-    for side in np.unique(harm):
-        found = _unseen(side * residuals, slot, count)
+    copies = np.empty(len(keys))
+    copies[unit] = trial.copies(cluster)
+    residuals = np.bincount(unit, weights * fit.residuals) / np.sqrt(copies * working + TINY)
+    for side in () if trial.summarised else np.unique(harm):
+        found = _unseen(side * residuals, copies, slot, count)
         unseen, chance = np.where(harm == side, found, (unseen, chance))
     return Tails(size, shares, unseen, chance)
 
 
-def _unseen(harms: Floats, slot: Ints, count: int) -> tuple[Floats, Floats]:
+def _unseen(harms: Floats, copies: Floats, slot: Ints, count: int) -> tuple[Floats, Floats]:
     worst = np.full(count, -np.inf)
     np.maximum.at(worst, slot, harms)
-    ordered, units = np.sort(harms), np.bincount(slot, minlength=count)
+    order, units, total = np.argsort(harms), np.bincount(slot, copies, count), copies.sum()
+    ordered, times = harms[order], copies[order]
     beyond = len(harms) - np.searchsorted(ordered, worst, side="right")
-    outliers = np.where(ordered > OUTLIER * np.sqrt(np.mean(harms**2)), ordered**2, 0)
-    squares = np.r_[0, np.cumsum(outliers[::-1])][beyond]
-    return squares / np.maximum(len(harms) - units, 1), (1 - units / len(harms)) ** beyond
+    outliers = np.where(ordered > OUTLIER * np.sqrt(copies @ harms**2 / total), ordered**2, 0)
+    squares, others = (
+        np.r_[0, np.cumsum(each[::-1])][beyond] for each in (times * outliers, times)
+    )
+    return squares / np.maximum(total - units, 1), (1 - units / total) ** others

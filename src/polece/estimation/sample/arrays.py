@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from msgspec import structs
 
-from polece.common.defaults import MAX_CORRELATED, MAX_COUNT, MAX_POLICIES
-from polece.core.arrays import Floats, Ints, combine, renumber
+from polece.common.defaults import MAX_CORRELATED, MAX_POLICIES
+from polece.core.arrays import Bools, Floats, Ints, combine, renumber
 from polece.errors import InputError, SizeError
 from polece.estimation.sample.covariates import design_of
 from polece.estimation.sample.rows import Rows, read_rows
+from polece.estimation.sample.sums import one_by_one, outcomes_of
 from polece.estimation.scores.trial import Trial
 from polece.options.roles import Roles
 from polece.options.types import as_names
@@ -34,39 +35,51 @@ class Sample:
     rows: Ints | None = None  # the row of the table behind each of the trial's
     features: tuple[Column, ...] = ()  # the columns that a tree may split on
     covariates: tuple[Column, ...] = ()
+    missing: Bools | None = None  # the rows whose outcome is to be the worst in the range
     scores: Floats | None = None  # ready-made scores, of shape (rows, arms)
 
 
 def read_sample(table: Table, roles: Roles) -> Sample:
     read = read_rows(table, roles)
-    rows, columns = _repeated(read), read.columns
+    columns, outcomes = read.columns, outcomes_of(read.columns, read.used)
+    # The search for untried groups counts rows, so a small trial with covariates is written out.
+    is_small = outcomes.counts is not None and outcomes.counts.sum() <= 100_000
+    if roles.needs_units or (is_small and columns["covariates"]):
+        outcomes = one_by_one(outcomes, roles.needs_units)
+    rows, counts = outcomes.rows, outcomes.counts
+    units = len(rows) if counts is None else round(counts.sum())
+    missing = np.isnan(outcomes.values)
+    if missing.all():
+        raise InputError("no row has an outcome; check the column that you named")
 
     # An arm whose rows are all incomplete stays, so that the output can say it was left out.
     arm = Labels(read.arm.codes[rows], read.arm.names)
     by = {column.name: column.labels.take(rows) for column in columns["by"]}
     cell = combine([column.codes for column in by.values()], len(rows))
-    _check_size(roles, len(arm.names), int(cell.max()) + 1, len(rows))
-    given = {column.name: column.numbers[rows] for column in columns["outcome"] + columns["scores"]}
-    for name, outcome in given.items():
-        if np.abs(outcome).max() > 1e100:
-            raise InputError(f"column {name!r} holds values too large to square; rescale it")
+    _check_size(roles, len(arm.names), int(cell.max()) + 1, units)
+    for column in columns["outcome"] + columns["sd"] + columns["scores"]:
+        if (np.abs(column.numbers[rows]) > 1e100).any():
+            raise InputError(f"column {column.name!r} holds values too large to square; rescale it")
     weights = columns["weights"][0].numbers[rows] if roles.weights else np.ones(len(rows))
-    weights = weights / weights.max()
+    weights = weights / weights.max() * (1 if counts is None else counts)
     clusterings = [renumber(column.labels.codes[rows])[1] for column in columns["cluster"]]
     cluster, *second = _unnested(clusterings) or [np.arange(len(rows))]
     # As with cells, shares and outcomes may differ by what a tree splits on.
     design = design_of(columns["covariates"] + ([] if roles.scores else columns["tree"]), by, rows)
     strata = [column.labels.codes[rows] for column in columns["strata"]]
     stratum = combine([*strata, *design.absorbed.values()], len(rows))
-    if design.absorbed and stratum.max() >= len(rows) / 2:
+    if design.absorbed and stratum.max() >= units / 2:
         raise SizeError(
             f"{' and '.join(design.absorbed)} would make {stratum.max() + 1:,} strata of "
-            f"{len(rows):,} rows, past the limit of one for every two; use fewer categories"
+            f"{units:,} rows, past the limit of one for every two; use fewer categories"
         )
     records = read.reading.columns
     absorbed = {name: structs.replace(records[name], absorbed=True) for name in design.absorbed}
     trial = Trial(
-        outcome=outcome,
+        outcome=np.where(missing, outcomes.values[~missing][0], outcomes.values),
+        counts=counts,
+        counts_are_clusters=counts is not None and not clusterings,
+        summarised=bool(roles.sd),
         arm=arm.codes,
         arms=len(arm.names),
         cell=cell,
@@ -83,7 +96,8 @@ def read_sample(table: Table, roles: Roles) -> Sample:
         trial=trial,
         arms=arm.names,
         cells=_cell_names(by, cell),
-        outcome="the score" if roles.scores else str(roles.outcome),
+        outcome="the score" if roles.scores else str(roles.outcome or roles.events),
+        missing=missing if missing.any() else None,
         clustered=bool(clusterings),
         warnings=read.warnings,
         reading=structs.replace(read.reading, columns=records | absorbed),
@@ -97,6 +111,7 @@ def read_sample(table: Table, roles: Roles) -> Sample:
     )
     if not roles.scores:
         return sample
+    given = {column.name: column.numbers[rows] for column in columns["scores"]}
     scores = np.column_stack([given[name] for name in roles.scores.values()])
     return replace(
         sample,
@@ -122,21 +137,6 @@ def _stacked(trial: Trial, scores: Floats) -> Trial:
         second_cluster=None if trial.second_cluster is None else trial.second_cluster[rows],
         cell_columns=trial.cell_columns,
     )
-
-
-def _repeated(read: Rows) -> Ints:
-    """Return the rows that are used, each as often as its count says."""
-    if not read.columns["counts"]:
-        return read.used
-    counts = read.columns["counts"][0].numbers[read.used]
-    if counts.sum() > MAX_COUNT:
-        raise SizeError(
-            f"the counts add up to {counts.sum():,.0f} and the limit is {MAX_COUNT:,}; "
-            "give each arm's mean and standard error to `polece select`"
-        )
-    if not counts.any():
-        raise InputError("every count is 0; check the column given to --counts")
-    return read.used.repeat(counts.astype(np.intp))
 
 
 def _cell_names(by: Mapping[str, Labels], cell: Ints) -> tuple[str, ...]:

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from math import prod
 
 import numpy as np
 from msgspec import structs
 
-from polece.core.arrays import Bools, Ints, combine
+from polece.core.arrays import Bools, Floats, Ints, combine
 from polece.errors import InputError, counted, listing
+from polece.estimation.sample.sums import check_sums
+from polece.estimation.sample.suspicions import (
+    means_as_outcomes,
+    uneven_attrition,
+    weights_as_counts,
+)
 from polece.options.roles import NUMERIC_ROLES, ROLES, Roles
 from polece.options.types import as_names
 from polece.reading import columns as typed
@@ -16,7 +21,7 @@ from polece.reading.columns import Column, reading_of, with_coding
 from polece.reading.filters import filtered, tests_of
 from polece.reading.labels import Labels, fold, label_of
 from polece.reading.numbers import parse
-from polece.reading.record import Reading
+from polece.reading.record import ColumnRecord, Reading
 from polece.reading.table import Table, as_codes
 
 
@@ -62,74 +67,97 @@ def read_rows(whole: Table, roles: Roles) -> Rows:
         for role in ROLES
     }
     gaps = dict(_gaps(table, roles, columns))
+    check_sums(columns)
     dropped = np.logical_or.reduce(list(gaps.values()))
     causes = listing(f"{gap.sum():,} with {cause}" for cause, gap in gaps.items() if gap.any())
     fillable = {f"no {name}" for name in roles.names("covariates") if name not in roles.names("by")}
-    remedy = ""
     if any(gaps[cause].any() for cause in fillable & set(gaps)):
-        remedy = ". To keep rows that lack only a covariate, use --fill-covariates"
+        causes += ". To keep rows that lack only a covariate, use --fill-covariates"
     if dropped.all():
         raise InputError(
-            f"{table.name} has no complete row"
-            + (f": {causes}{remedy}" if causes else "")
-            + "; check the columns that you named"
+            f"{table.name} has no complete row{': ' * bool(causes)}{causes}; check the columns "
+            "that you named"
         )
 
-    used, arm = (
-        np.flatnonzero(~dropped),
-        _crossed(columns["arm"]) if roles.arm else _arms_of_scores(roles, len(table)),
-    )
-    every = [column for found in columns.values() for column in found]
-    warnings = [warning for column in every for warning in column.warnings]
+    used = np.flatnonzero(~dropped)
+    arm = _crossed(columns["arm"]) if roles.arm else _arms_of_scores(roles, len(table))
+    counts = np.ones(len(table))
+    if columns["counts"]:
+        counts = np.nan_to_num(columns["counts"][0].numbers)
+    outcomes = columns["outcome"] + columns["events"]
+    missing = counts * (arm.codes >= 0) * (outcomes[0].gaps if outcomes else 0)
+    warnings = [each for found in columns.values() for column in found for each in column.warnings]
     if dropped.any():
-        warnings.append(
-            f"Left out {dropped.sum():,} of {counted(len(table), 'row')}: {causes}{remedy}."
-        )
-        warnings += _attrition(arm, columns) if roles.arm else []
-    warnings += _weights_as_counts(columns, used)
-    records = {column.name: column.record(used) for column in every}
+        warnings.append(f"Left out {dropped.sum():,} of {counted(len(table), 'row')}: {causes}.")
+    if roles.outcome_range is None:
+        warnings += uneven_attrition(arm, missing, counts)
+    else:
+        warnings += _outside_worst_case(roles, outcomes[0], missing * dropped)
+        missing = missing * ~dropped
+    warnings += weights_as_counts(columns, used) + means_as_outcomes(columns, arm, used)
+    reading = structs.replace(
+        reading_of(_records(table, roles, columns, used), whole, len(table), len(used)),
+        by=list(roles.names("by")),
+        roles={role: [each.name for each in found] for role, found in columns.items() if found},
+        missing=list(table.missing),
+        outcomes_missing=int(missing.sum()) or None,
+        outcome_range=roles.outcome_range,
+    )
+    return Rows(table, columns, arm, used, reading, tuple(dict.fromkeys(warnings)))
+
+
+def _records(
+    table: Table, roles: Roles, columns: Mapping[str, list[Column]], used: Ints
+) -> dict[str, ColumnRecord]:
+    records = {column.name: column.record(used) for found in columns.values() for column in found}
     for name in roles.names("outcome", "arm", "by", "tree"):
         records[name] = with_coding(records[name], table, name)
     for column in columns["covariates"] if roles.fill_covariates else ():
         if filled := int(column.gaps[used].sum()):
             records[column.name] = structs.replace(records[column.name], filled=filled)
-    reading = reading_of(records, whole, len(table), len(used))
-    reading = structs.replace(
-        reading,
-        by=list(roles.names("by")),
-        roles={role: [each.name for each in found] for role, found in columns.items() if found},
-        missing=list(table.missing),
-    )
-    return Rows(table, columns, arm, used, reading, tuple(dict.fromkeys(warnings)))
+    return records
+
+
+def _outside_worst_case(roles: Roles, outcome: Column, lost: Floats) -> list[str]:
+    """Refuse an outcome beyond the range, and warn of missing ones that could not be kept."""
+    assert roles.outcome_range
+    low, high = roles.outcome_range
+    seen = np.array([0.0, 1.0]) if roles.events else outcome.numbers
+    # A file of 32-bit numbers holds 0.1 as slightly more.
+    slack = 1e-7 * np.abs(seen)
+    if (outside := (seen + slack < low) | (seen - slack > high)).any():
+        holds = "events make outcomes of" if roles.events else f"column {outcome.name!r} holds"
+        raise InputError(
+            f"{holds} {seen[outside][0]:g}, which is outside the --outcome-range of {low:g} to "
+            f"{high:g}; widen the range, or name a code for a missing value with --missing"
+        )
+    return [
+        f"The worst case leaves out {counted(int(lost.sum()), 'unit')} without an outcome, "
+        "because another column is missing there too. Fill that in, or the bound assumes that "
+        "they are like the rest."
+    ] * bool(lost.any())
 
 
 def _gaps(
     table: Table, roles: Roles, columns: Mapping[str, list[Column]]
 ) -> Iterator[tuple[str, Bools]]:
     """Yield each cause for leaving out rows, with the rows that it affects."""
+    optional = ["tree", *["covariates"] * roles.fill_covariates]
+    optional += ["outcome", "events"] * (roles.outcome_range is not None)
     for role, found in columns.items():
         for column in found:
-            name, values = column.name, column.entries
-            if role != "tree" and not (role == "covariates" and roles.fill_covariates):
-                yield f"no {name}", column.gaps
-            if isinstance(values, Labels):
-                continue
-            if np.isinf(values).any():
+            name, values, gaps = column.name, column.entries, column.gaps
+            if role == "sd":  # one unit has no deviation, and a missing mean needs none
+                gaps = gaps & (columns["counts"][0].numbers > 1) & ~columns["outcome"][0].gaps
+            if role not in optional:
+                yield f"no {name}", gaps
+            if not isinstance(values, Labels) and np.isinf(values).any():
                 raise InputError(
-                    f"column {name!r} of {table.name} holds an infinite value"
-                    "; correct it, or leave that row out with --where"
-                )
-            if role in ("weights", "counts") and (values < 0).any():
-                raise InputError(
-                    f"column {name!r} holds a negative {role[:-1]}, {np.nanmin(values):g}"
-                    "; correct it, or name it with --missing"
-                )
-            if role == "counts" and (broken := values % 1 > 0).any():
-                raise InputError(
-                    f"column {name!r} holds {values[broken][0]:g}, not a count; is it --weights?"
+                    f"column {name!r} of {table.name} holds an infinite value; correct it, or "
+                    "leave that row out with --where"
                 )
             if role == "weights":
-                yield "a weight of 0", values == 0
+                yield "a weight of 0", column.numbers == 0
 
 
 def _arms_of_scores(roles: Roles, rows: int) -> Labels:
@@ -155,49 +183,3 @@ def _crossed(factors: list[Column]) -> Labels:
         for row in complete[np.unique(codes[complete], return_index=True)[1]]
     )
     return Labels(codes, names)
-
-
-def _attrition(arm: Labels, columns: Mapping[str, list[Column]]) -> list[str]:
-    """Warn if the arms differ in missing outcomes by more than chance and 2 points."""
-    missing, assigned = columns["outcome"][0].gaps, arm.codes >= 0
-    if not missing.any():
-        return []
-    from scipy.special import chdtrc
-
-    counts = np.nan_to_num(columns["counts"][0].numbers) if columns["counts"] else 1.0
-    rows = np.bincount(arm.codes[assigned], (assigned * counts)[assigned], len(arm.names))
-    lost = np.bincount(arm.codes[assigned], (missing * counts)[assigned], len(arm.names))
-    rates, overall = lost / np.maximum(rows, 1), lost.sum() / max(rows.sum(), 1)
-    if not rows.any() or np.ptp(rates[rows > 0]) < 0.02:
-        return []
-    pearson = rows @ (rates - overall) ** 2 / (overall * (1 - overall))
-    if chdtrc(np.count_nonzero(rows) - 1, pearson) > 0.01:
-        return []
-    order = [at for at in np.argsort(-rates, kind="stable") if rows[at]]
-    shown = order if len(order) <= 8 else [*order[:4], *order[-4:]]
-    named = listing((f"{arm.names[at]!r} {rates[at]:.0%}" for at in shown), 8)
-    return [
-        f"The outcome is missing more often in some arms than in others ({named}). If the arm "
-        "affects who goes missing, the rows that remain are not comparable and no bound holds."
-    ]
-
-
-def _weights_as_counts(columns: Mapping[str, list[Column]], used: Ints) -> list[str]:
-    """Warn if the table is a cross-tabulation whose counts were given as weights."""
-    if not columns["weights"] or columns["counts"] or len(used) > 100_000:
-        return []
-    (column,) = columns["weights"]
-    weights = column.numbers[used]
-    if (weights % 1).any() or weights.mean() < 2:
-        return []
-    others = [each.entries for role in columns if role != "weights" for each in columns[role]]
-    entries = (each.codes if isinstance(each, Labels) else each for each in others)
-    codes = [np.unique(each[used], return_inverse=True)[1] for each in entries]
-    distinct = combine(codes, len(used)).max() + 1 == len(used)
-    compact = prod(int(each.max()) + 1 for each in codes) <= 10 * len(used)
-    if not (distinct and compact and codes[0].max() < len(used) / 2):
-        return []
-    return [
-        f"Each row counts as one unit, whatever its weight. If column {column.name!r} holds "
-        f"numbers of people, {weights.sum():,.0f} in all, give it as --counts."
-    ]

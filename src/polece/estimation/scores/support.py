@@ -15,9 +15,9 @@ def count_support(
 
     An `exact` estimate has a bound that needs no variation in its outcome.
     """
-    units = np.bincount(trial.slot, minlength=trial.cells * trial.arms)
+    units = np.bincount(trial.slot, trial.units, trial.cells * trial.arms).round().astype(np.intp)
     counts, flat = zip(*(_clusters(trial, cluster) for cluster in trial.clusterings), strict=True)
-    clusters = np.min(counts, axis=0)
+    clusters = units if trial.counts_are_clusters else np.min(counts, axis=0)
     tests = {
         "no observations": units == 0,
         "a single unit": units == 1,

@@ -33,6 +33,11 @@ class Trial:
     costs: Floats | None = None  # the amount to subtract from each arm's outcomes
     cell_columns: int = 0  # how many of the last covariates are dummies of the cells' columns
 
+    # The number of alike units that each row stands for. `weights` are then the rows' totals.
+    counts: Floats | None = None
+    counts_are_clusters: bool = False  # whether each of those units is a cluster of its own
+    summarised: bool = False  # whether the rows stand in for means and standard deviations
+
     def __len__(self) -> int:
         return len(self.outcome)
 
@@ -58,6 +63,22 @@ class Trial:
         second = self.second_cluster
         return (self.cluster,) if second is None else (self.cluster, second)
 
+    @cached_property
+    def units(self) -> Floats:
+        """The number of units in each row."""
+        return np.ones(len(self)) if self.counts is None else self.counts
+
+    def copies(self, cluster: Ints) -> Floats:
+        """Return how many alike clusters each row stands for, under this way of clustering."""
+        if self.counts is None or (self.counts_are_clusters and cluster is self.cluster):
+            return self.units
+        return np.ones(len(self))
+
+    def cluster_count(self, cluster: Ints) -> int:
+        if self.counts_are_clusters and cluster is self.cluster:
+            return round(float(self.units.sum()))
+        return int(cluster.max()) + 1
+
     @property
     def own_covariates(self) -> int:
         """The number of covariates that are not dummies of the cells."""
@@ -67,6 +88,8 @@ class Trial:
     def binary(self) -> bool:
         """Whether the outcome takes just two values."""
         low, high = self.outcome.min(), self.outcome.max()
+        if self.summarised:
+            return False
         return bool(low < high and np.all((self.outcome == low) | (self.outcome == high)))
 
     @cached_property
@@ -74,7 +97,7 @@ class Trial:
         """Whether strata are pairs or small blocks, which outnumber the clusters in each."""
         home = np.empty(self.clusters, dtype=np.intp)
         home[self.cluster] = self.stratum
-        many = self.strata >= max(self.clusters / self.strata, _FEW_STRATA)
+        many = self.strata >= max(self.cluster_count(self.cluster) / self.strata, _FEW_STRATA)
         return bool(many and np.all(home[self.cluster] == self.stratum))
 
     @cached_property

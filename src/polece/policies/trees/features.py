@@ -101,6 +101,21 @@ def binned(sample: "Sample", shape: TreeShape) -> Bins:
     return codes, [meaning for _, meaning in orderings]
 
 
+def binned_like(sample: "Sample", orderings: list[Ordering]) -> Bins:
+    """Put more rows into the bins that were made from part of them."""
+    columns, codes = {column.name: column for column in sample.features}, []
+    for each in orderings:
+        entries, gaps = columns[each.feature].entries, columns[each.feature].gaps[sample.rows]
+        if isinstance(entries, Labels):
+            code = entries.names.index(each.category) if isinstance(each.category, str) else -1
+            codes.append(1 * (entries.codes[sample.rows] != code))
+            continue
+        ends = [end for end in each.ends if end is not None]
+        places = np.minimum(np.searchsorted(ends, entries[sample.rows]), len(ends) - 1)
+        codes.append(np.where(gaps, 0, places + 1) if each.missing_first else places)
+    return np.array(codes), orderings
+
+
 def check_band_size(bins: Bins, shape: TreeShape, arms: int) -> None:
     """Refuse a class of trees whose bootstrap would take too long, or too much memory."""
     splits = bins[0].max(axis=1)

@@ -159,6 +159,11 @@ class TreeClassSearch(CandidateSearch):
                 return policy
         raise InputError("a tree is one usable arm, or the policy of one of the table's trees")
 
+    def counterpart(self, policy: Policy, home: Search) -> Policy:
+        if not np.array_equal(self.evidence.usable, home.evidence.usable):
+            raise InputError("the two searches do not have the same arms")
+        return self._policy(policy.rule)
+
     def design_risk(self, policy: Policy) -> float:
         arms = arms_of(policy.rule, self.search.codes)
         gains = self.search.gains[np.arange(len(arms)), arms]

@@ -1,0 +1,73 @@
+"""What a finished run knows about one study, in the terms that the paper's text uses."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from polece.common import files
+from polece.common.files import Columns
+from polece.common.records import load, load_rows
+from polece.core.arrays import Floats, Purpose, stream
+from polece.core.critical import independent_menu
+from polece.core.simulation import SimulationRow
+from polece.policies.decision import Choice, Decision
+from polece.study.stages import load_decision
+from polece.study.stored import StoredEstimates
+from replication.results import RESULTS
+
+
+@dataclass(frozen=True)
+class Facts:
+    study: str
+
+    @cached_property
+    def stored(self) -> StoredEstimates:
+        return load(RESULTS / self.study / "estimates.json", StoredEstimates)
+
+    @cached_property
+    def decision(self) -> Decision:
+        folder = RESULTS / self.study
+        return load_decision(folder / "estimates.json", folder / "critical_value.json")
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return self.decision.evidence.options
+
+    @property
+    def ewm(self) -> Choice:
+        return self.decision.choice("ewm")
+
+    @property
+    def polece(self) -> Choice:
+        return self.decision.choice("polece")
+
+    @cached_property
+    def values(self) -> Floats:
+        """The estimate of every policy or, in an allocation, of every program."""
+        return np.array(self.decision.policy_table().value)
+
+    @cached_property
+    def errors(self) -> Floats:
+        return np.array(self.decision.policy_table().std_error)
+
+    def rows_after(self, step: str) -> int:
+        return next((each.rows for each in self.stored.provenance.steps if step in each.step), 0)
+
+    def sample(self) -> Columns | None:
+        """Return the analysis sample, which a run from archived estimates does not have."""
+        if self.stored.source == "archived":
+            return None
+        return files.read_columns(RESULTS / self.study / "sample.csv")
+
+    def simulated(self, rule: str, quantity: str) -> float:
+        rows = load_rows(RESULTS / self.study / "simulation.csv", SimulationRow)
+        return float(next(getattr(row, quantity) for row in rows if row.rule == rule))
+
+    def chance_of_losing_to_control(self, draws: int = 10_000) -> float:
+        """Repeat Table 6's experiment, and count how often PoLeCe's choice is worth less."""
+        settings, control = self.decision.settings, self.decision.choice("control").value
+        critical = independent_menu(len(self.values), settings.alpha).value
+        noise = stream(settings.seed, Purpose.TUNING).standard_normal((draws, len(self.values)))
+        chosen = (self.values + self.errors * (noise - critical)).argmax(axis=1)
+        return float(np.mean(self.values[chosen] < control - 1e-12))
