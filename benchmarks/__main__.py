@@ -21,6 +21,7 @@ GROUPS = {
     "allocations": allocations.critical_values,
     "singular": allocations.singular,
     "trees": targeting.trees,
+    "target": targeting.one_rule,
     "untried": untried.false_alarms,
     "unlisted": targeting.unlisted,
     "menus": peers.confidence_sets,

@@ -61,6 +61,39 @@ def trees() -> Iterator[Row]:
     )
 
 
+def one_rule() -> Iterator[Row]:
+    from pystreed import STreeDInstanceCostSensitiveClassifier
+
+    def run(rows: pd.DataFrame, depth: int = 2) -> polece.TargetResult:
+        return polece.target(
+            rows, outcome="y", arm="arm", features=list(rows)[:FEATURES], depth=depth
+        )
+
+    data = _simulated(10_000)
+    codes = data.iloc[:, :FEATURES].to_numpy()
+    binary = (codes[:, :, None] <= np.arange(VALUES - 1)).reshape(len(data), -1).astype(np.intc)
+    scores = ARMS * data.y.to_numpy()[:, None] * (data.arm.to_numpy()[:, None] == np.arange(ARMS))
+    for depth in (2, 3):
+        model = STreeDInstanceCostSensitiveClassifier(max_depth=depth)
+        theirs, _ = timed(partial(model.fit, binary, scores.max() - scores), 5 - 2 * (depth - 1))
+        ours, _ = timed(partial(run, data, depth), 5 - depth)
+        work = f"`target` at depth {depth}, against pystreed's one tree"
+        yield compared(work, ours, theirs, "")
+    costs = []
+    for rows in (1_000_000, 100_000):
+        large = _simulated(rows)
+        tracemalloc.start()
+        time, _ = timed(partial(run, large), 1)
+        costs.append((time, tracemalloc.get_traced_memory()[1] / 1e6))
+        tracemalloc.stop()
+    yield (
+        "`target` on a million rows against 100,000",
+        *(f"{seconds(time)}, {memory:.0f} MB" for time, memory in costs),
+        ", ".join(f"{large / small:.1f}×" for large, small in zip(*costs, strict=True)),
+        "",
+    )
+
+
 def unlisted() -> Iterator[Row]:
     random = np.random.default_rng(1)
     arm, cell = random.integers(5, size=50_000), random.integers(50, size=50_000)

@@ -6,21 +6,25 @@ from polece.errors import InputError, PoleceError, SizeError
 
 TYPE_CHECKING = False  # importing typing for its own flag would slow every start
 if TYPE_CHECKING:
-    from polece.api import allocate, select, trial
+    from polece.api import allocate, select, target, trial
     from polece.examples import example
     from polece.policies.decision import Choice
-    from polece.result import Result
+    from polece.policies.selection import Gain
+    from polece.result import Result, TargetResult
 
 __version__ = "1.0.0"
 __all__ = [
     "Choice",
+    "Gain",
     "InputError",
     "PoleceError",
     "Result",
     "SizeError",
+    "TargetResult",
     "allocate",
     "example",
     "select",
+    "target",
     "trial",
 ]
 
@@ -28,7 +32,10 @@ _HOMES = {
     "allocate": "api",
     "example": "examples",
     "select": "api",
+    "target": "api",
     "trial": "api",
+    "Gain": "policies.selection",
+    "TargetResult": "result",
     "Choice": "policies.decision",
     "Result": "result",
 }

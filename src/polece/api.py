@@ -16,6 +16,7 @@ from polece.estimation.tables.from_file import estimate_columns, read_programs
 from polece.estimation.tables.programs import declare_riskless, gather
 from polece.options.shared import Rule
 from polece.options.tables import AllocateOptions, BudgetGoal, MenuGoal, SelectOptions
+from polece.options.target import TargetOptions
 from polece.options.trial import TrialOptions
 from polece.options.types import Label, Matrix, Numbers
 from polece.policies.problems import (
@@ -30,7 +31,7 @@ from polece.reading.dialect import Dialect
 from polece.reading.read import Data, open_data, read_table
 from polece.reading.table import Table
 from polece.report.recipe import recipe_of
-from polece.result import Result, decide, settings_of
+from polece.result import Result, TargetResult, decide, settings_of
 
 
 class _Estimates(Options):
@@ -56,6 +57,12 @@ class _Allocate(_Estimates, BudgetGoal, Rule):
 
 
 class _Trial(TrialOptions):
+    data: Annotated[
+        Data, Option(None, "The trial's rows: a pandas, polars or Arrow frame, or a file's path.")
+    ] = field(kw_only=False)
+
+
+class _Target(TargetOptions):
     data: Annotated[
         Data, Option(None, "The trial's rows: a pandas, polars or Arrow frame, or a file's path.")
     ] = field(kw_only=False)
@@ -137,6 +144,34 @@ def trial(given: _Trial) -> Result:
     return analyse_trial(given.data, given)
 
 
+@takes(_Target)
+def target(given: _Target) -> TargetResult:
+    """Learn one rule for who gets which arm, and bound its value.
+
+    The bound is for this rule alone, so it is higher than that of `trial` with a `tree`. The rule
+    depends on the seed. Fix the seed beforehand: picking among seeds voids the bound.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Returns
+    -------
+    TargetResult
+        It has the rule's `value`, `std_error` and `bound`, and its gain `over_best_arm`.
+
+    Examples
+    --------
+    >>> rows = polece.example("outreach")  # simulated
+    >>> rule = polece.target(rows, outcome="savings", arm="arm", features=["age", "area"])
+    >>> round(rule.bound), rule.over_best_arm.bound > 0
+    (124, True)
+    >>> list(rule.assign({"age": [30, 70], "area": ["Town", "Town"]}))
+    ['Letter', 'Visit']
+    """
+    return TargetResult.of(analyse_trial(given.data, given))
+
+
 def analyse_trial(data: Data, options: TrialOptions, dialect: Dialect | None = None) -> Result:
     settings_of(options)  # refuse a wrong alpha or seed before reading a large file
     if options.plain and options.small_sample:
@@ -146,7 +181,8 @@ def analyse_trial(data: Data, options: TrialOptions, dialect: Dialect | None = N
     if not sample.reading.outcomes_missing:  # the file's text is no longer needed
         table = Table(table.frame[:0].copy())
         pyarrow.default_memory_pool().release_unused()
-    recipe = recipe_of("trial", data, sample.trial.arrays(), options, dialect or Dialect())
+    name = "target" if isinstance(options, TargetOptions) else "trial"
+    recipe = recipe_of(name, data, sample.trial.arrays(), options, dialect or Dialect())
     problem = with_worst_case(trial_problem(sample, options), table, sample.reading, options)
     return decide(problem, options, recipe, data)
 

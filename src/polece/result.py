@@ -1,9 +1,9 @@
-"""What `select`, `allocate` and `trial` return."""
+"""What `select`, `allocate`, `trial` and `target` return."""
 
 import os
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,14 +18,15 @@ from polece.common.records import plain
 from polece.core.critical import Settings
 from polece.errors import InputError
 from polece.options.shared import Rule, check_penalty
+from polece.options.target import TargetOptions
 from polece.options.trial import TrialOptions
 from polece.policies.alternatives import alternatives, stops
 from polece.policies.assigning import assigned
 from polece.policies.decision import Choice, Decision, UtilityChoice
 from polece.policies.protocol import Problem
 from polece.policies.rivals import comparison
-from polece.policies.selection import Assignment, RivalRow, Selection
-from polece.policies.validating import validated
+from polece.policies.selection import Assignment, Gain, RivalRow, Selection
+from polece.policies.validating import validated, validated_by_scores
 from polece.reading.read import Data, open_data
 from polece.report import grid
 from polece.report.panel import Panel
@@ -310,7 +311,7 @@ class Result:
         >>> list(result.assign({"age": [30, 70]}))
         ['Letter', 'Visit']
         """
-        found = assigned(self._selection(), open_data(rows, []))
+        found = assigned(self._selection(), open_data(rows, []), self._decision)
         index = rows.index if isinstance(rows, pd.DataFrame) else None
         for note in found.warnings:
             warnings.warn(note, stacklevel=2)
@@ -343,9 +344,13 @@ class Result:
                 "only a choice from `trial` can be validated on a trial's rows"
                 "; for new estimates, call `select` or `allocate` again"
             )
-        choice, notes = validated(
-            self._selection(), self._options, self._decision.evidence.options, open_data(rows, [])
-        )
+        selection, table = self._selection(), open_data(rows, [])
+        if selection.ONE_RULE:
+            choice, notes = validated_by_scores(self._decision, selection, self._options, table)
+        else:
+            choice, notes = validated(
+                selection, self._options, self._decision.evidence.options, table
+            )
         for note in notes:
             warnings.warn(note, stacklevel=2)
         return choice
@@ -452,6 +457,55 @@ class Result:
         return Panel(self._selection(compare), decision.policy_table(), decision.frontier())
 
 
+@dataclass(frozen=True)
+class TargetResult(Result):
+    """One targeting rule, with its bound. It also has all that a `Result` has.
+
+    In gains, if the rule's bound is not above zero, the recommendation is to keep the control. The
+    value and the bound are then 0, and `assign` gives control to everyone.
+
+    Attributes
+    ----------
+    policy : mapping
+        The recommendation: each leaf's arm, or its chances under a capacity. With a
+        `rule_learner`, it is the share of people that gets each arm.
+    value : float
+        Its estimated value.
+    std_error : float
+        The distance from `value` to `bound`, divided by the normal quantile. The ordinary standard
+        error, which is a little smaller, is `polece.design_std_error`.
+    bound : float
+        Its lower confidence bound, or the upper one if the outcome is minimised.
+    tried : Choice
+        The rule that was learned, even if it is not recommended.
+    over_best_arm : Gain
+        The `value`, `std_error` and `bound` of that rule's gain over the best arm for everyone or,
+        under a capacity, over the best lottery that ignores the features.
+    """
+
+    policy: Assignment = field(kw_only=True)
+    value: float = field(kw_only=True)
+    std_error: float = field(kw_only=True)
+    bound: float = field(kw_only=True)
+    tried: Choice = field(kw_only=True)
+    over_best_arm: Gain = field(kw_only=True)
+
+    @classmethod
+    def of(cls, result: Result) -> "TargetResult":
+        selection, choice = result._selection(), result.polece
+        assert selection.tried
+        assert selection.over_best_arm
+        return cls(
+            **{each.name: getattr(result, each.name) for each in fields(Result)},
+            policy=choice.policy,
+            value=choice.value,
+            std_error=choice.std_error,
+            bound=choice.bound,
+            tried=Choice(*(getattr(selection.tried, each.name) for each in fields(Choice))),
+            over_best_arm=selection.over_best_arm,
+        )
+
+
 def _table(panel: Panel) -> grid.Grid:
     return choice_table("Policy choices and their confidence bounds", [panel])
 
@@ -465,6 +519,7 @@ def decide(problem: Problem, rule: Rule, recipe: Recipe, *sources: object) -> Re
     decision = Decision.of(problem, settings_of(rule), rule.penalty, rule.risk_aversion)
     choices = {name: decision.choice(name) for name in decision.chosen}
     useful = choices.get("expected_utility")
+    kind = TargetOptions if isinstance(rule, TargetOptions) else TrialOptions
     return Result(
         polece=choices["polece"],
         ewm=choices["ewm"],
@@ -482,7 +537,7 @@ def decide(problem: Problem, rule: Rule, recipe: Recipe, *sources: object) -> Re
             for each in sources
             if isinstance(each, str | os.PathLike)
         ),
-        _options=picked(TrialOptions, vars(rule)) if isinstance(rule, TrialOptions) else None,
+        _options=picked(kind, vars(rule)) if isinstance(rule, TrialOptions) else None,
     )
 
 

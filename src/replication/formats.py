@@ -26,6 +26,7 @@ class CoverageRun(Record, frozen=True, kw_only=True):
     covers_all: Annotated[int | None, about("1 if every policy's bound held.")] = None
     covers_all_99: Annotated[int | None, about("1 if every bound held at the 99% level.")] = None
     covers_all_90: Annotated[int | None, about("1 if every bound held at the 90% level.")] = None
+    covers_over_best_arm: Annotated[int | None, about("1 if that bound of `target` held.")] = None
     shortfall: Annotated[float | None, about("The best true value less the bound.")] = None
     true_value: Annotated[float | None, about("The true value of a targeting rule.")] = None
     bound: Annotated[float | None, about("That rule's bound.")] = None
@@ -53,6 +54,8 @@ class CoverageRow(Record, frozen=True, kw_only=True):
     covers_all_90_error: _Error = None
     mean_true_value: Annotated[float | None, about("The mean value of a targeting rule.")] = None
     mean_bound: Annotated[float | None, about("The mean of its bound.")] = None
+    covers_over_best_arm: _Rate = None
+    covers_over_best_arm_error: _Error = None
 
 
 class ArchivedPlacebo(Record, frozen=True, kw_only=True):

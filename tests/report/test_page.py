@@ -141,3 +141,16 @@ def test_the_pages_command_makes_the_page_again(command, tmp_path, monkeypatch):
         "<pre>"
     )[0]
     assert hashlib.sha256((tmp_path / "my rows.csv").read_bytes()).hexdigest() in page
+
+
+@pytest.mark.parametrize("capacity", [None, {HOSTILE[0]: 0.2}])
+def test_the_page_of_one_rule_has_its_answer_and_no_slider(visit, capacity):
+    rows = polece.example("outreach").replace({"Visit": HOSTILE[0], "Town": HOSTILE[1]})
+    rule = polece.target(rows, **OUTREACH, features=["age", "area"], capacity=capacity)
+    browser = visit(rule.to_html(), width=360)
+    text = browser.find_element("tag name", "body").text
+    assert str(rule).splitlines()[0] in text
+    assert all(line in text for line in in_words(rule, "polece"))
+    assert HOSTILE[0] in text
+    assert not browser.find_elements("xpath", "//input | //b[.='x']")
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 360

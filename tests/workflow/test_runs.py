@@ -145,3 +145,20 @@ def test_python_may_lie_in_a_folder_with_a_space(project, tmp_path, monkeypatch)
     )
     snakemake(project, "results/mvpf_youth/ingest.json")
     assert read_json(project / "results/mvpf_youth/ingest.json")["rows_used"] == 6
+
+
+def test_one_targeting_rule_is_a_target(project):
+    snakemake(project, "example_target", *QUICK)
+    found = read_json(project / "results/example_target/selection.json")
+    expected = polece.target(
+        project / "data/example/simulated_outreach.csv",
+        outcome="savings",
+        arm="arm",
+        features=["age", "area", "income"],
+        control="Nothing",
+        gain=True,
+        cost={"Letter": 5, "Visit": 20},
+    )
+    assert found["rules"]["polece"]["bound"] == pytest.approx(expected.bound)
+    assert found["over_best_arm"]["bound"] == pytest.approx(expected.over_best_arm.bound)
+    assert {"report.html", "tree.pdf"} <= set(contents(project / "results/example_target"))

@@ -14,6 +14,7 @@ from polece.common.declare import COLUMN, SWITCH, WHOLE, Declared, Form, Option,
 from polece.errors import InputError
 from polece.options.shared import Confidence
 from polece.options.tables import AllocateOptions, SelectOptions
+from polece.options.target import TargetOptions
 from polece.options.trial import TrialOptions
 from polece.reading.dialect import Dialect
 
@@ -35,6 +36,9 @@ class Output(Options):
     json: Annotated[bool, Option(SWITCH, "Print the record as JSON, in place of the answer.")] = (
         False
     )
+
+
+class Extras(Output):
     compare: Annotated[
         bool, Option(SWITCH, "Add the corrections for the winner's curse, and empirical Bayes.")
     ] = False
@@ -78,19 +82,25 @@ COMMANDS = {
     "trial": Command(
         "Choose an arm, or a rule for who gets which arm, from a trial's rows.",
         "FILE --outcome COL --arm COL",
-        (TrialOptions, Dialect, Output),
+        (TrialOptions, Dialect, Extras),
         ["trial data/example/simulated_trial.csv --outcome score --arm arm --cluster school"],
+    ),
+    "target": Command(
+        "Learn one rule for who gets which arm, and bound its value.",
+        "FILE --outcome COL --arm COL --features COL...",
+        (TargetOptions, Dialect, Output),
+        [f"target {_OUTREACH} --outcome savings --arm arm --features age area income"],
     ),
     "select": Command(
         "Choose one option from a table of estimates.",
         _TABLE,
-        (SelectOptions, Dialect, Output),
+        (SelectOptions, Dialect, Extras),
         [f"select {_PROGRAMS}"],
     ),
     "allocate": Command(
         "Split a budget among the programs in a table of estimates.",
         _TABLE,
-        (AllocateOptions, Dialect, Output),
+        (AllocateOptions, Dialect, Extras),
         [f"allocate {_PROGRAMS} --max-share 0.5"],
     ),
     "assign": Command(
@@ -158,7 +168,7 @@ def _add_flags(parser: ArgumentParser, command: str) -> None:
         elif form.exactly:
             add(nargs=form.exactly, metavar=tuple(metavar.split()))
         elif form.several:
-            add(action=_Several, nargs="+", metavar=metavar)
+            add(action=_Several, nargs="+", metavar=metavar, required=required)
         else:
             add(type=form.parse, choices=option.choices, required=required, metavar=metavar)
 

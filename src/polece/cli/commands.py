@@ -1,4 +1,4 @@
-"""`polece trial`, `select` and `allocate`: analyse a file, write what was asked for, and answer."""
+"""`polece trial`, `target`, `select` and `allocate`: analyse a file, save it, and answer."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,11 +6,12 @@ from typing import Any
 import pandas as pd
 
 from polece.api import analyse_table, analyse_trial
-from polece.cli.arguments import Output
+from polece.cli.arguments import Extras
 from polece.common import files
 from polece.common.declare import picked
 from polece.errors import InputError
 from polece.options.tables import AllocateOptions, SelectOptions
+from polece.options.target import TargetOptions
 from polece.options.trial import TrialOptions
 from polece.reading.dialect import Dialect
 from polece.report.grid import Grid, Row, Section, to_text
@@ -25,6 +26,8 @@ def _analysed(given: Mapping[str, Any]) -> Result:
     dialect = picked(Dialect, given)
     if given["command"] == "trial":
         return analyse_trial(given["file"], picked(TrialOptions, given), dialect)
+    if given["command"] == "target":
+        return analyse_trial(given["file"], picked(TargetOptions, given), dialect)
     if "se" in given and "lower" in given:
         raise InputError("give just one of --se, --lower with --upper, or --covariance")
     if given["command"] == "select":
@@ -33,7 +36,7 @@ def _analysed(given: Mapping[str, Any]) -> Result:
 
 
 def run_analysis(given: Mapping[str, Any]) -> str:
-    output, result = picked(Output, given), _analysed(given)
+    output, result = picked(Extras, given), _analysed(given)
     record, text = result.to_dict(output.compare), result.summary(output.compare)
     contents = result_files(result, output.compare) if output.out else {}
     if output.path_alpha or output.path_penalty:

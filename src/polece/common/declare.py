@@ -60,6 +60,7 @@ class Options:
     """
 
     heading: ClassVar[str] = ""
+    withheld: ClassVar[tuple[str, ...]] = ()  # inherited options that this group does not offer
 
     def __init_subclass__(cls) -> None:
         # Generating the methods for comparing and printing would double the command's start.
@@ -89,7 +90,7 @@ def declared(kind: type[Options]) -> list[Declared]:
     named = {each.name: each for each in fields(kind)}
     for group in (each for each in kind.__mro__ if issubclass(each, Options)):
         for name, annotation in get_annotations(group).items():
-            if name in named and name not in found:
+            if name in named and name not in found and name not in kind.withheld:
                 (python_type, option), own = get_args(annotation), named[name]
                 default = Parameter.empty if own.default is MISSING else own.default
                 found[name] = Declared(

@@ -21,6 +21,7 @@ class Purpose(IntEnum):
     DESIGNS = 4
     TUNING = 6
     LOTTERY = 7
+    BATCHES = 8
 
 
 def stream(seed: int, purpose: Purpose, number: int = 0) -> np.random.Generator:

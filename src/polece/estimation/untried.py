@@ -17,9 +17,10 @@ from polece.errors import counted, listing
 from polece.estimation.overlap import WEAK_OVERLAP
 from polece.estimation.sample.arrays import Sample
 from polece.estimation.scores.trial import Trial, totals
+from polece.options.trial import Analysis
 from polece.reading import dates
 from polece.reading.columns import Column
-from polece.reading.labels import Labels
+from polece.reading.labels import Labels, find_label
 
 FALSE_ALARM = 0.001
 _BINS, _SIDES = 256, 8  # of a number, where it gives the range and where it gives the side
@@ -177,3 +178,21 @@ def untried_in_words(sample: Sample, groups: Sequence[Untried]) -> str:
         for each in groups
     )
     return f"The trial never tried {listing(found)}."
+
+
+def without_untried(sample: Sample, options: Analysis) -> tuple[Sample, Bools | None]:
+    """Mark, for each row, the arms that a rule may not give because the trial never tried them."""
+    if not (untried := untried_groups(sample, sample.features, in_pairs=True)):
+        return sample, None
+    barred = np.zeros((len(sample.trial), len(sample.arms)), dtype=bool)
+    for group in untried:
+        barred[group.rows, group.arm] = True
+    consequence = "No tree gives an arm to people among whom it was never tried."
+    if options.gain and options.control is not None:
+        control = find_label(options.control, sample.arms, "arm", "the trial")
+        if (unmatched := barred[:, control].copy()).any():
+            barred[unmatched], barred[:, control] = True, False
+            consequence += " Where control was never tried no gain can be known, so they keep it."
+    warnings = *sample.warnings, f"{untried_in_words(sample, untried)} {consequence}"
+    by_shares = options.propensity == "shares"
+    return replace(with_own_propensities(sample, untried, by_shares), warnings=warnings), barred

@@ -66,7 +66,7 @@ def _single_arms(decision: Decision) -> Iterator[Alternative]:
         units = int(evidence.support.units[slots].sum()) if evidence.support else None
         try:
             found = decision.describe(decision.member(option))
-        except InputError:  # it passes a capacity, or was never tried in some group
+        except InputError:  # the class does not hold it, as when it passes a capacity
             value = float(evidence.estimates.values[slots].sum())
             yield Alternative(option, value, evidence.design_risk(slots), nan, units)
         else:
@@ -88,6 +88,8 @@ def _changes(decision: Decision) -> Iterator[Alternative]:
 
 def stops(decision: Decision) -> list[Stop]:
     """List the choices from a penalty of 0 to the safest policy."""
+    if decision.problem.policies.saved.ONE_RULE:
+        return []
     if not decision.problem.policies.saved.MIXES and len(decision.ranges) <= _MOST_CORNERS:
         return [Stop(low, decision.saved(each), True) for each, low, _ in reversed(decision.ranges)]
     critical = decision.critical.value

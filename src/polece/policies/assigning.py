@@ -8,6 +8,7 @@ import numpy as np
 
 from polece.core.arrays import Floats, Ints, Purpose, stream
 from polece.errors import counted, listing
+from polece.policies.decision import Decision
 from polece.policies.selection import Groups, Selection
 from polece.reading.table import Table
 
@@ -43,9 +44,13 @@ def with_missing_codes(table: Table, selection: Selection[Any]) -> Table:
     return replace(table, missing=(*table.missing, *(selection.missing or ())))
 
 
-def assigned(selection: Selection[Any], table: Table) -> Assigned:
-    """Give each row its chances under PoLeCe's choice."""
-    groups = selection.groups(with_missing_codes(table, selection))
+def assigned(selection: Selection[Any], table: Table, decision: Decision | None = None) -> Assigned:
+    """Give each row its chances under PoLeCe's choice. A fitted model is in the decision alone."""
+    table = with_missing_codes(table, selection)
+    if decision:
+        groups = decision.policies.groups(decision.chosen["polece"], selection, table)
+    else:
+        groups = selection.groups(table)
     arms = list(dict.fromkeys(arm for chances in groups.chances for arm in chances))
     rows = [[chances.get(arm, 0) for arm in arms] for chances in groups.chances]
     return Assigned(arms, np.array([*rows, [nan] * len(arms)], float)[groups.group.codes], groups)

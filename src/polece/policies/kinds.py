@@ -14,10 +14,13 @@ from polece.policies.lotteries import Lotteries
 from polece.policies.menus import Menu
 from polece.policies.protocol import PolicyClass
 from polece.policies.selection import FORMAT, Selection
+from polece.policies.targeting.models import TargetModels
+from polece.policies.targeting.trees import TargetTrees
 from polece.policies.trees.search import Trees
 
 KINDS: dict[str, type[PolicyClass]] = {
-    kind.saved.KIND: kind for kind in (Menu, CellRules, Allocations, Lotteries, Trees)
+    kind.saved.KIND: kind
+    for kind in (Menu, CellRules, Allocations, Lotteries, Trees, TargetTrees, TargetModels)
 }
 
 # The first release did not write these fields.

@@ -75,17 +75,32 @@ class LotterySelection(
                 )
 
     def groups(self, table: "Table") -> Groups:
-        groups, notes = in_cells(self, self.rules.polece.policy, table), []
-        sizes = np.bincount(groups.group.codes + 1, minlength=len(groups.chances) + 1)[1:]
-        for arm, most in self.capacity.items():
-            expected = sizes @ [chances.get(arm, 0) for chances in groups.chances]
-            if expected > most * len(table) + 0.5:
-                notes.append(
-                    f"About {expected:,.0f} of these {len(table):,} rows would get {arm!r}, which "
-                    f"passes its capacity of {100 * most:.4g}%, because their mix of cells differs "
-                    "from the trial's. Choose again with a lower --capacity."
-                )
-        return replace(groups, notes=notes, lottery=True)
+        return within_capacity(in_cells(self, self.rules.polece.policy, table), self.capacity)
+
+
+def within_capacity(groups: Groups, capacity: Mapping[str, float]) -> Groups:
+    """Mark the groups as a lottery, and warn if these rows would pass a capacity."""
+    notes, rows = list(groups.notes), len(groups.group.codes)
+    sizes = np.bincount(groups.group.codes + 1, minlength=len(groups.chances) + 1)[1:]
+    for arm, most in capacity.items():
+        expected = sizes @ [chances.get(arm, 0) for chances in groups.chances]
+        if expected > most * rows + 0.5:
+            notes.append(
+                f"About {expected:,.0f} of these {rows:,} rows would get {arm!r}, which passes "
+                f"its capacity of {100 * most:.4g}%, because their mix of people differs from the "
+                "trial's. Choose again with a lower --capacity."
+            )
+    return replace(groups, notes=notes, lottery=True)
+
+
+def check_capacity(capacity: Sequence[float]) -> None:
+    if not all(0 <= most <= 1 for most in capacity):
+        raise InputError("a capacity is a share of people, from 0 to 1")
+    if (places := sum(capacity)) < 1 - 1e-9:
+        raise InputError(
+            f"infeasible capacity: the arms have places for only {places:.4g} of people; raise a "
+            "capacity, or leave one arm without a limit"
+        )
 
 
 @dataclass(frozen=True)
@@ -96,13 +111,7 @@ class Lotteries:
     saved: ClassVar[type[Selection[Any]]] = LotterySelection
 
     def __post_init__(self) -> None:
-        if not all(0 <= most <= 1 for most in self.capacity):
-            raise InputError("a capacity is a share of people, from 0 to 1")
-        if (places := sum(self.capacity)) < 1 - 1e-9:
-            raise InputError(
-                f"infeasible capacity: the arms have places for only {places:.4g} of people"
-                "; raise a capacity, or leave one arm without a limit"
-            )
+        check_capacity(self.capacity)
 
     def search(self, problem: Problem, settings: Settings) -> Search:
         return _search(problem, self.capacity, settings)

@@ -3,16 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from polece.common.declare import picked
-from polece.core.arrays import Bools
 from polece.errors import InputError, PoleceError
 from polece.estimation.estimate import by_arm, estimate_trial
 from polece.estimation.sample.arrays import Sample, read_sample
 from polece.estimation.tables.programs import Programs, program_evidence
-from polece.estimation.untried import untried_groups, untried_in_words, with_own_propensities
+from polece.estimation.untried import (
+    untried_groups,
+    untried_in_words,
+    without_untried,
+)
 from polece.options.tables import AllocateOptions, BudgetGoal, MenuGoal, SelectOptions
+from polece.options.target import TargetOptions
 from polece.options.trial import Analysis, TreeShape, TrialOptions
 from polece.policies.allocations import Allocations
 from polece.policies.budgets import share_limits, with_columns_read
@@ -20,9 +22,9 @@ from polece.policies.cells import CellRules
 from polece.policies.lotteries import Lotteries
 from polece.policies.menus import Menu
 from polece.policies.protocol import PolicyClass, Problem
+from polece.policies.targeting.posing import pose_target
 from polece.policies.trees.features import Bins, binned, binned_like, check_band_size, scored_rows
 from polece.policies.trees.search import Trees
-from polece.reading.labels import find_label
 from polece.reading.record import Reading
 from polece.reading.table import Table
 
@@ -78,7 +80,9 @@ def with_worst_case(
     options = replace(options, outcome_range=(0, 1), capacity=capacity or options.capacity)
     try:
         sample = read_sample(table, options)
-        if isinstance(problem.policies, Trees):
+        if isinstance(options, TargetOptions):
+            worst = pose_target(sample, options, like=problem.policies)
+        elif isinstance(problem.policies, Trees):
             worst = _pose_tree(sample, options, binned_like(sample, problem.policies.rows.features))
         else:
             worst = pose_trial(sample, options)
@@ -96,6 +100,8 @@ def pose_trial(sample: Sample, options: Analysis) -> Problem:
             "give that column to --tree or --by."
         )
         sample = replace(sample, warnings=(*sample.warnings, warning))
+    if isinstance(options, TargetOptions):
+        return pose_target(sample, options)
     if sample.features:
         return _pose_tree(sample, options, binned(sample, options))
     if vars(picked(TreeShape, vars(options))) != vars(TreeShape()):
@@ -108,27 +114,11 @@ def pose_trial(sample: Sample, options: Analysis) -> Problem:
 
 def _pose_tree(sample: Sample, options: Analysis, bins: Bins) -> Problem:
     if options.capacity:
-        raise InputError("a capacity cannot be combined with a tree; use --by, or a --cost")
+        raise InputError(
+            "a capacity cannot be combined with a tree; use `target`, or --by, or a --cost"
+        )
 
     check_band_size(bins, options, len(sample.arms))
     sample, barred = without_untried(sample, options)
     estimated = estimate_trial(sample, options)
     return Problem(estimated.evidence, Trees(scored_rows(sample, estimated, bins, options, barred)))
-
-
-def without_untried(sample: Sample, options: Analysis) -> tuple[Sample, Bools | None]:
-    """Mark, for each row, the arms that a rule may not give because the trial never tried them."""
-    if not (untried := untried_groups(sample, sample.features, in_pairs=True)):
-        return sample, None
-    barred = np.zeros((len(sample.trial), len(sample.arms)), dtype=bool)
-    for group in untried:
-        barred[group.rows, group.arm] = True
-    consequence = "No tree gives an arm to people among whom it was never tried."
-    if options.gain and options.control is not None:
-        control = find_label(options.control, sample.arms, "arm", "the trial")
-        if (unmatched := barred[:, control].copy()).any():
-            barred[unmatched], barred[:, control] = True, False
-            consequence += " Where control was never tried no gain can be known, so they keep it."
-    warnings = *sample.warnings, f"{untried_in_words(sample, untried)} {consequence}"
-    by_shares = options.propensity == "shares"
-    return replace(with_own_propensities(sample, untried, by_shares), warnings=warnings), barred

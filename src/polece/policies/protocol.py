@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -14,8 +14,11 @@ from polece.core.frontier import upper_hull
 from polece.core.policies import Policy, best_of, most_useful, most_useful_mix
 from polece.estimation.evidence import Evidence
 from polece.policies.cautions import plain_caution, support_cautions
-from polece.policies.selection import Assignment, SavedChoice, Selection, in_words
+from polece.policies.selection import Assignment, Groups, SavedChoice, Selection, in_words
 from polece.policies.tables import PolicyTable
+
+if TYPE_CHECKING:
+    from polece.reading.table import Table
 
 
 class PolicyClass(Protocol):
@@ -116,6 +119,10 @@ class Search(ABC):
             **{rule: [int(name == pick) for name in names] for rule, pick in picks.items()},
             design_std_error=[self.design_risk(named[name]) for name in names],
         )
+
+    def groups(self, policy: Policy, selection: Selection[Any], table: "Table") -> Groups:
+        """Apply the recommendation to new rows. Most classes need just its record for that."""
+        return selection.groups(table)
 
     def cautions(self, chosen: Mapping[str, Policy], critical: float) -> Iterator[str]:
         """Warn of what the chosen policies rest on."""

@@ -50,6 +50,25 @@ class Rules(Record, Generic[Chosen], frozen=True, kw_only=True):
     expected_utility: Annotated[Chosen | None, about("The best at the `risk_aversion`.")] = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Gain:
+    """How much better a rule does than the best policy that treats everyone alike.
+
+    Attributes
+    ----------
+    value : float
+        The estimated difference. If the outcome is minimised, a negative one is good.
+    std_error : float
+        Its ordinary standard error.
+    bound : float
+        Its lower confidence bound, or the upper one if the outcome is minimised.
+    """
+
+    value: float
+    std_error: float
+    bound: float
+
+
 class WorstCase(Record, frozen=True, kw_only=True):
     """PoLeCe's choice, if every missing yes/no outcome was the worst that it could be."""
 
@@ -118,7 +137,10 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
     critical_value: Annotated[float, about("The penalty at which all bounds hold at once.")]
     warnings: Annotated[list[str], about("What the reader should know before using the result.")]
     rules: Annotated[Rules[Chosen], about("The choice of each rule.")]
-    kind: Annotated[str, about("The class: `menu`, `cells`, `allocation`, `lottery` or `tree`.")]
+    kind: Annotated[
+        str,
+        about("The class: `menu`, `cells`, `allocation`, `lottery`, `tree`, `target` or `model`."),
+    ]
     outcome: Annotated[str, about("The name of the outcome.")]
     minimize: Annotated[bool, about("Whether lower is better.")]
     gain: Annotated[bool, about("Whether values are gains over control.")]
@@ -144,6 +166,12 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
     draws: Annotated[int, about("The number of draws behind the critical value.")]
     monte_carlo_error: Annotated[float, about("The standard deviation that they leave in it.")]
     columns: Annotated[dict[str, ColumnRecord], about("How each column in use was read.")]
+    tried: Annotated[
+        Chosen | None, about("The rule that `target` learned, even if control is recommended.")
+    ] = None
+    over_best_arm: Annotated[
+        Gain | None, about("That rule's `value`, `std_error` and `bound` over one arm for all.")
+    ] = None
     worst_case: Annotated[WorstCase | None, about("Given if yes/no outcomes are missing.")] = None
     comparison: Annotated[dict[str, RivalRow] | None, about("The rivals, if asked for.")] = None
     source: Annotated[str | None, about("A study's start: `raw`, `archived` or `table`.")] = None
@@ -161,6 +189,8 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
     NOT_ALLOWED: ClassVar[str] = (
         "passes a limit"  # why one option for all may lie outside the class
     )
+    ONE_RULE: ClassVar[bool] = False  # whether just one learned rule has a bound
+    MODELLED: ClassVar[bool] = False  # whether a model decides who gets a part's shares
     MIXES: ClassVar[bool] = False  # whether policies can be mixed, so the frontier is a curve
     TITLE: ClassVar[str] = "Policies"  # the heading of the rows that show the choices
     POINTS: ClassVar[str] = "Policies"  # what the squares in the frontier figure are
@@ -174,6 +204,8 @@ class Selection(Reading, Generic[Chosen], frozen=True, kw_only=True):
         named = {
             name: found for rule, name in names.items() if (found := getattr(self.rules, rule))
         }
+        if self.tried:  # there was no search for EWM to win
+            named = {"Recommended": self.rules.polece, "Rule tried": self.tried}
         return named | (self.benchmarks or {})
 
     @property

@@ -14,8 +14,10 @@ from polece.estimation.evidence import Evidence
 from polece.estimation.sample.arrays import read_sample
 from polece.options.trial import TrialOptions
 from polece.policies.assigning import assigned, with_missing_codes
-from polece.policies.decision import Choice
+from polece.policies.decision import Choice, Decision
 from polece.policies.selection import Groups, Selection
+from polece.policies.targeting.search import scores_of
+from polece.policies.trees.features import scored_rows
 from polece.reading.filters import filtered, tests_of
 from polece.reading.labels import Labels, clean
 from polece.reading.matching import labels_like, numbers_like
@@ -51,6 +53,38 @@ def validated(
         bound=value - evidence.sign * critical * risk,
         design_std_error=evidence.estimates.risk(weights),
     )
+    return choice, [*found.warnings, *evidence.warnings]
+
+
+def validated_by_scores(
+    decision: Decision, selection: Selection[Any], options: TrialOptions, table: Table
+) -> tuple[Choice, list[str]]:
+    """Do the same for a rule whose groups may be too many for cells, from each row's scores."""
+    table = filtered(with_missing_codes(table, selection), tests_of(options.where))
+    found = assigned(selection, table, decision)
+    table, options = _in_trial_terms(table, selection, options, decision.evidence.options)
+    covered = np.where(found.groups.group.codes >= 0, "yes", "no")
+    options = replace(
+        options, where={_GROUP: "yes"}, control=options.control if options.gain else None
+    )
+    sample = read_sample(table.with_columns({_GROUP: covered}), options)
+    costs = {arm: cost for arm, cost in selection.cost.items() if arm in sample.arms}
+    estimated = estimate_trial(sample, replace(options, cost=costs))
+    evidence, chances = estimated.evidence, found.chances[covered == "yes"][sample.rows]
+    usable = [evidence.options[arm] for arm in np.flatnonzero(evidence.usable)]
+    given = dict(zip(found.arms, chances.T, strict=True))
+    if absent := [arm for arm, column in given.items() if column.any() and arm not in usable]:
+        raise InputError(
+            f"the rule gives {listing(map(repr, absent))}, which too few fresh rows got; validate "
+            "on rows in which every arm of the rule was tried"
+        )
+    rows = scored_rows(sample, estimated, (np.empty((0, 0), np.intp), []), options, None)
+    scores = scores_of(evidence, rows, selection.alpha)
+    rule = np.column_stack([given.get(arm, np.zeros(len(chances))) for arm in usable])
+    fresh = scores.estimate(*scores.crammed([rule], np.ones(len(rule), np.intp)), selection.alpha)
+    bound = fresh.value - independent_menu(1, selection.alpha).value * fresh.risk
+    value, bound = (evidence.sign * each + 0.0 for each in (fresh.value, bound))
+    choice = Choice(selection.rules.polece.policy, value, fresh.risk, bound, fresh.std_error)
     return choice, [*found.warnings, *evidence.warnings]
 
 

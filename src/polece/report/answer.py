@@ -101,5 +101,7 @@ def _table_notes(
             f"A bound is of no use when it passes {scale.amount(scale.worst)}, {worst}. That "
             "happens when too few rows or clusters lie behind the estimate, or they vary too much."
         )
-    if any(isnan(row.bound) for row in shown):
+    if found.ONE_RULE:
+        yield "Just the rule has a bound. For bounds on the single arms, use `polece trial`."
+    elif any(isnan(row.bound) for row in shown):
         yield f"A policy that is not allowed {found.NOT_ALLOWED}, and so has no bound."

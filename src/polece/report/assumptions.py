@@ -36,6 +36,11 @@ def _of_trial(found: Selection[Any]) -> Iterator[str]:
             "Standard errors are taken as known, with a critical value of "
             f"{found.critical_value:.2f}."
         )
+    elif found.ONE_RULE:
+        yield (
+            f"They hold for this rule alone, which depends on the seed ({found.seed}). If you "
+            "pick among several seeds, depths or sets of features, they no longer hold."
+        )
     elif "sd" in found.roles:
         yield (
             "They hold for all the policies at once, and use Student's t. Skew cannot be seen in "

@@ -10,7 +10,7 @@ from polece.report.grid import Grid, Row, Section
 from polece.report.scale import Scale, ordinary_error
 from polece.report.wording import Words, percentage
 
-RECOMMENDED, BOLDEST, CONTROL = "polece", "ewm", "control"
+RECOMMENDED, BOLDEST, CONTROL, TRIED = "polece", "ewm", "control", "tried"
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,13 @@ def options_of(words: Words, scale: Scale) -> list[Option]:
         if key not in rows or not rows[key].rules:
             numbers = choice.value, ordinary_error(choice), choice.bound
             new = Option(label if single is None else words.alone(single), *numbers, single=single)
-            rows[key] = replace(rows.get(key, new), choice=choice, bound=choice.bound)
+            rows[key] = replace(
+                rows.get(key, new),
+                choice=choice,
+                value=new.value,
+                std_error=new.std_error,
+                bound=new.bound,
+            )
         rows[key] = replace(rows[key], rules=(*rows[key].rules, rule))
     listed = [*rows.values(), *_changes(words, list(rows.values()))]
     return sorted(
@@ -74,8 +80,10 @@ def _choices(words: Words) -> Iterator[tuple[str, SavedChoice[Any], str]]:
         CONTROL: "",
     }
     for rule, label in labels.items():
-        if choice := getattr(found.rules, rule):
+        if (choice := getattr(found.rules, rule)) and not (found.tried and rule == BOLDEST):
             yield rule, choice, label
+    if found.tried and found.tried.policy != found.rules.polece.policy:
+        yield TRIED, found.tried, "The rule that was tried"
     for name, choice in (found.benchmarks or {}).items():
         yield f"benchmark {name}", choice, name
 
@@ -111,7 +119,7 @@ def best_few(options: Sequence[Option], most: int) -> list[Option]:
 def note_of(option: Option, words: Words) -> str:
     found = words.panel.selection
     notes = {
-        RECOMMENDED: "recommended (PoLeCe)",
+        RECOMMENDED: "recommended" + " (PoLeCe)" * (not found.ONE_RULE),
         BOLDEST: f"{'lowest' if found.minimize else 'highest'} estimate (EWM)",
         CONTROL: "control",
         "risk_aware": f"best at k = {found.penalty or 0:g}",
@@ -149,7 +157,8 @@ def option_table(options: Sequence[Option], words: Words, scale: Scale) -> Grid:
             for row in options
         ],
         f"At {'most' if found.minimize else 'least'} ({words.panel.level})": [
-            bound_entry(row, scale) for row in options
+            "" if found.ONE_RULE and isnan(row.bound) else bound_entry(row, scale)
+            for row in options
         ],
     }
     filled = {name: cells for name, cells in columns.items() if any(cells)}

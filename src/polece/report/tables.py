@@ -54,9 +54,14 @@ def choice_table(caption: str, panels: Sequence[Panel]) -> Grid:
         title = panel.selection.TITLE + (f" ({panel.heading})" if panels[1:] else "")
         sections.append(Section(title, policy_rows(panel, names)))
     values = " and ".join(f"{panel.selection.critical_value:.3f}" for panel in panels)
-    notes = [
+    method = (
         "EWM takes the best estimate and PoLeCe the best bound. Bounds hold for all policies at "
-        f"once, with {'critical values' if panels[1:] else 'a critical value'} of {values}.",
+        f"once, with {'critical values' if panels[1:] else 'a critical value'} of {values}."
+    )
+    if all(panel.selection.ONE_RULE for panel in panels):
+        method = "One rule was learned and bounded by cramming. The bound holds for it alone."
+    notes = [
+        method,
         *dict.fromkeys(panel.widening for panel in panels if panel.widening),
         *dict.fromkeys(note for panel in panels for note in panel.display.notes),
     ]

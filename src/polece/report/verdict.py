@@ -7,7 +7,7 @@ from functools import cached_property
 from math import isnan
 
 from polece.errors import counted
-from polece.report.options import BOLDEST, CONTROL, RECOMMENDED, Option
+from polece.report.options import BOLDEST, CONTROL, RECOMMENDED, TRIED, Option
 from polece.report.scale import Scale
 from polece.report.wording import Words, clean
 
@@ -49,6 +49,8 @@ class Verdict:
         sure = f"with {self.words.panel.level} confidence"
         sure = f"by the paper's plain method and {sure}" if found.plain else sure
         if found.gain and self.keeps_control:
+            if found.ONE_RULE:
+                return f"The rule that was tried is not shown to beat it {sure}."
             return f"No {self._rival_noun} is shown to beat it {sure}."
         if chosen.std_error and scale.is_useless(chosen.bound):
             return (
@@ -82,6 +84,11 @@ class Verdict:
     def search(self) -> str:
         """Say what the bound allows for."""
         found = self.words.panel.selection
+        if found.ONE_RULE:
+            return (
+                "The rule was learned in steps, and each step was judged on rows that it had not "
+                "seen."
+            )
         if (count := found.options) == 1 and not found.MIXES and found.NOUN != "tree":
             return "There was nothing else to choose from."
         size = f"{count:,}" if count < 1e12 else f"{Decimal(count):.1e}"
@@ -91,9 +98,9 @@ class Verdict:
     def remarks(self) -> Iterator[str]:
         """Say the things that the reader might not want to hear."""
         yield from self._missing_outcomes()
-        yield from self._against_control()
-        yield from self._against_boldest()
         found = self.words.panel.selection
+        yield from self._of_one_rule() if found.ONE_RULE else self._against_control()
+        yield from self._against_boldest()
         if (implied := found.implied_penalty) is not None:
             yield (
                 f"At a risk aversion of {found.risk_aversion:g}, expected utility chooses as a "
@@ -140,6 +147,31 @@ class Verdict:
     def _estimate(self, option: Option) -> str:
         noun = ("gain" if self.scale.sign > 0 else "change") if self.scale.gain else "value"
         return f"an estimated {noun} of {self.scale.amount(option.value)}"
+
+    def _of_one_rule(self) -> Iterator[str]:
+        found, scale, tried = self.words.panel.selection, self.scale, self._of(TRIED)
+        assert found.tried
+        gain = found.over_best_arm
+        assert gain
+        if tried:
+            yield f"That rule has {self._estimate(tried)}, and {self._could_be(tried)}."
+        alike = "lottery that treats everyone alike" if found.capacities else "arm for everyone"
+        better, worse = (
+            scale.difference(scale.sign * each + 0.0) for each in (gain.value, gain.bound)
+        )
+        if (single := self.words.single(found.tried)) is not None:
+            yield f"Targeting is not shown to pay: the rule gives {self.words.alone(single)}."
+        elif scale.sign * gain.bound > 0:
+            yield (
+                f"Targeting pays. The rule beats the best {alike} by an estimated {better}, and "
+                f"with {self.words.panel.level} confidence by at least {worse}."
+            )
+        else:
+            yield (
+                f"Targeting is not shown to pay. The rule's advantage over the best {alike} is an "
+                f"estimated {better}, and could be as low as {worse}. To choose without "
+                "targeting, use `polece trial`."
+            )
 
     def _missing_outcomes(self) -> Iterator[str]:
         found, scale = self.words.panel.selection, self.scale

@@ -82,6 +82,12 @@ class Words:
         """Say what each group gets."""
         if (label := self.single(choice)) is not None:
             return [self.alone(label)]
+        if (found := self.panel.selection).MODELLED:
+            features = joined([clean(name) for name in found.roles.get("tree", [])])
+            return [
+                f"{self.what(found.parts(choice)[0], most)} of people, picked by a model of "
+                f"{features}"
+            ]
         return [
             f"{self.what(part, most)} {self.where(part)}"
             if part.conditions

@@ -12,6 +12,7 @@ from polece.common.declare import declared
 from polece.common.records import Written, about, checked
 from polece.errors import InputError, PoleceError
 from polece.options.tables import AllocateOptions, SelectOptions
+from polece.options.target import TargetOptions
 from polece.options.trial import TrialOptions
 from polece.reading.row_tests import RowTest
 from polece.report.panel import Display
@@ -107,6 +108,7 @@ class StudyFile(Written, frozen=True, kw_only=True):
     data: Annotated[Source, about("Where the data are.")]
     sample: Annotated[SampleSteps, about("How to make the sample.")] = SampleSteps()
     trial: Annotated[_Section, about("The options of `polece trial`.")] = None
+    target: Annotated[_Section, about("The options of `polece target`.")] = None
     select: Annotated[_Section, about("The options of `polece select`.")] = None
     allocate: Annotated[_Section, about("The options of `polece allocate`.")] = None
     penalty: Annotated[Annotated[float, Meta(ge=0)] | None, about("As `--penalty`.")] = None
@@ -128,6 +130,10 @@ class StudyFile(Written, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         if sum(getattr(self, name) is not None for name in SECTIONS) != 1:
             raise InputError(f"give just one of the sections {', '.join(SECTIONS)}")
+        if self.target is not None and (self.benchmarks or self.penalty or self.risk_aversion):
+            raise InputError(
+                "`target` bounds one rule; remove benchmarks, penalty and risk_aversion"
+            )
         if self.placebo and self.trial is None:
             raise InputError("only a trial can have a placebo")
         if any(
@@ -143,6 +149,7 @@ class StudyFile(Written, frozen=True, kw_only=True):
 StudyOptions = TrialOptions | SelectOptions | AllocateOptions
 SECTIONS: dict[str, type[StudyOptions]] = {
     "trial": TrialOptions,
+    "target": TargetOptions,
     "select": SelectOptions,
     "allocate": AllocateOptions,
 }

@@ -7,7 +7,7 @@ from msgspec import structs
 
 from polece.core.critical import Settings
 from polece.options.trial import Estimator
-from replication.coverage import designs
+from replication.coverage import cramming, designs
 from replication.coverage.attrition import DROPPED, WITH_RANGE
 from replication.coverage.generator import random_designs
 from replication.coverage.measure import replicate
@@ -18,12 +18,17 @@ DESIGNS = designs.DESIGNS | WITH_RANGE | DROPPED
 
 
 def job_names() -> list[str]:
-    return ["random", "targeting", *DESIGNS]
+    return ["random", "targeting", "target", *DESIGNS]
+
+
+def _target_designs(seed: int) -> dict[str, cramming.Design]:
+    return cramming.NAMED | cramming.random_designs(seed)
 
 
 def descriptions(seed: int) -> dict[str, str]:
     found = {name: " ".join(str(design.__doc__).split()) for name, design in DESIGNS.items()}
     found |= {name: str(design) for name, design in random_designs(seed).items()}
+    found |= {name: str(design) for name, design in _target_designs(seed).items()}
     return found | {name: f"{scenario.about}." for name, (_, scenario) in CASES.items()}
 
 
@@ -31,6 +36,10 @@ def simulated_runs(job: str, numbers: range, settings: Settings) -> Iterator[Cov
     if job == "targeting":
         for name in CASES:
             yield from replicate_targeting(name, numbers, settings)
+    elif job == "target":
+        for index, (name, rule) in enumerate(_target_designs(settings.seed).items()):
+            own = replace(settings, seed=1000 * settings.seed + index)
+            yield from cramming.replicate_target(name, rule, numbers, own)
     elif job == "random":
         for index, (name, design) in enumerate(random_designs(settings.seed).items()):
             own = replace(settings, seed=1000 * settings.seed + index)

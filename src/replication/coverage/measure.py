@@ -25,7 +25,7 @@ from replication.formats import CoverageRow, CoverageRun
 
 METHODS = "plain", "default", "learner"
 OTHER_LEVELS = {"covers_all_99": 0.01, "covers_all_90": 0.10}
-RATES = "covers_choice", "covers_all", *OTHER_LEVELS
+RATES = "covers_choice", "covers_all", "covers_over_best_arm", *OTHER_LEVELS
 
 
 def replicate(

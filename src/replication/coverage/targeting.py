@@ -13,7 +13,7 @@ import pandas as pd
 from msgspec import structs
 from numpy.random import Generator
 
-from polece.api import trial
+from polece.api import target, trial
 from polece.core.arrays import Floats, Ints, Purpose, stream
 from polece.core.critical import Settings
 from polece.errors import InputError
@@ -101,7 +101,7 @@ CASES["tree_heterogeneity_in_levels"] = (
 
 
 def replicate_targeting(case: str, numbers: range, settings: Settings) -> Iterator[CoverageRun]:
-    """Check the choice's bound. A tree with effects to find is also set against splitting."""
+    """Check the choice's bound. A tree with effects to find is set against its two rivals."""
     options, scenario = CASES[case]
     sign = -1 if scenario.options.get("minimize") else 1
     for number in numbers:
@@ -112,7 +112,10 @@ def replicate_targeting(case: str, numbers: range, settings: Settings) -> Iterat
             | scenario.options
             | {"outcome": "y", "arm": "arm", "alpha": settings.alpha, "seed": seed}
         )
-        for method in ["default", *["splitting"] * case.startswith("tree_heterogeneity")]:
+        for method in [
+            "default",
+            *["splitting", "cramming"] * case.startswith("tree_heterogeneity"),
+        ]:
             row = CoverageRun(case=case, replication=number, method=method)
             try:
                 selection, bound = _chosen(method, data, given, settings.draws)
@@ -122,6 +125,16 @@ def replicate_targeting(case: str, numbers: range, settings: Settings) -> Iterat
             truth = scenario.truth(selection)
             covers = int(sign * bound <= sign * truth + 1e-12)
             yield structs.replace(row, covers_choice=covers, true_value=truth, bound=bound)
+            if method != "default":  # as the band does, keep the control unless a gain is shown
+                truth, bound = (0.0, 0.0) if given.get("gain") and bound <= 0 else (truth, bound)
+                yield CoverageRun(
+                    case=case,
+                    replication=number,
+                    method=f"{method}_or_control",
+                    covers_choice=int(bound <= truth + 1e-12),
+                    true_value=truth,
+                    bound=bound,
+                )
 
 
 def _chosen(
@@ -130,6 +143,13 @@ def _chosen(
     if method == "default":
         result = trial(data, draws=draws, **options)
         return result._selection(), result.polece.bound
+    if method == "cramming":
+        shared = {name: given for name, given in options.items() if name != "tree"}
+        found = target(data, features=options["tree"], **shared)._selection()
+        assert found.tried
+        return structs.replace(
+            found, rules=structs.replace(found.rules, polece=found.tried)
+        ), found.tried.bound
     # Take the best estimate in one half, and bound it in the other.
     result = trial(data[: ROWS // 2], draws=100, **options)
     first, arms = result._selection(), result._decision.evidence.options

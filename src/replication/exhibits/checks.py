@@ -16,10 +16,12 @@ _RATES = {
     "Plain: all": ("plain", "covers_all"),
     "Choice": ("default", "covers_choice"),
     "All": ("default", "covers_all"),
+    "Over best arm": ("default", "covers_over_best_arm"),
     "Learner": ("learner", "covers_all"),
     "At 99%": ("default", "covers_all_99"),
     "At 90%": ("default", "covers_all_90"),
 }
+_RIVALS = "splitting", "cramming", "splitting_or_control", "cramming_or_control"
 _RANKS = {"Lowest": 0, "5th percentile": 5, "Lower quartile": 25, "Median": 50}
 _RANKS |= {"Upper quartile": 75, "Highest": 100}
 
@@ -31,12 +33,12 @@ def _percent(rate: float | None) -> str:
 def _case_row(case: str, methods: Mapping[str, CoverageRow]) -> Row:
     if (status := methods["default"].status) != "run":
         return Row([case, status])
-    runs = min(record.replications for name, record in methods.items() if name != "splitting")
+    runs = min(record.replications for name, record in methods.items() if name not in _RIVALS)
     rates = (_percent(getattr(methods.get(method), key, None)) for method, key in _RATES.values())
     return Row([case, f"{runs:,}", *rates])
 
 
-def _distribution(records: Sequence[CoverageRow]) -> Section:
+def _distribution(records: Sequence[CoverageRow], purpose: str = "") -> Section:
     def cell(method: str, key: str, rank: int) -> str:
         rates = [getattr(each, key) for each in records if each.method == method]
         rates = [rate for rate in rates if rate is not None]
@@ -46,7 +48,7 @@ def _distribution(records: Sequence[CoverageRow]) -> Section:
         Row([name, "", *(cell(*column, rank) for column in _RATES.values())])
         for name, rank in _RANKS.items()
     ]
-    return Section(f"{len(records)} simulated trials of random design", rows)
+    return Section(f"{len(records)} simulated trials of random design{purpose}", rows)
 
 
 def _beside_splitting(records: Sequence[CoverageRow]) -> Iterator[str]:
@@ -55,27 +57,31 @@ def _beside_splitting(records: Sequence[CoverageRow]) -> Iterator[str]:
         return " and ".join(typeset(fixed(mean, 3)) for mean in means)
 
     found = {(each.case, each.method): each for each in records if each.mean_bound is not None}
-    pairs = [
-        f"{case}, {worth(found[case, 'default'])} against {worth(record)}"
-        for (case, method), record in found.items()
-        if method == "splitting" and (case, "default") in found
+    methods = "default", *_RIVALS
+    triples = [
+        f"{case}, " + ", ".join(worth(found[case, each]) for each in methods)
+        for case, method in found
+        if method == "default" and all((case, each) in found for each in methods)
     ]
-    if pairs:
+    if triples:
         yield (
-            "For trees, unlisted cell rules and lotteries just the choice is checked. The chosen "
-            "tree's mean true value and mean bound, against those from choosing on half of the "
-            f"sample and testing on the rest: {'; '.join(pairs)}."
+            "For trees, unlisted cell rules and lotteries just the choice is checked. These are "
+            "the chosen tree's mean true value and mean bound under the band of `trial`; under "
+            "splitting the sample in half and under `target`; and under those two again if "
+            f"control is kept where no gain is shown: {'; '.join(triples)}."
         )
 
 
 def coverage_table(records: Sequence[CoverageRow]) -> Grid:
-    simulated = (record for record in records if record.kind == "simulated")
-    random = [record for record in simulated if record.case.startswith("random_")]
+    random, targeted = (
+        [each for each in records if each.kind == "simulated" and each.case.startswith(start)]
+        for start in ("random_", "target_random_")
+    )
     sections = []
     for kind, title in _KINDS.items():
         cases: dict[str, dict[str, CoverageRow]] = {}
         for record in records:
-            if record.kind == kind and record not in random:
+            if record.kind == kind and record not in random + targeted:
                 method = record.method.replace("small_sample", "default")
                 cases.setdefault(record.case, {})[method] = record
         sections.append(Section(title, [_case_row(*case) for case in cases.items()]))
@@ -87,6 +93,7 @@ def coverage_table(records: Sequence[CoverageRow]) -> Grid:
         f"nominal rate the Monte Carlo error is {100 * sqrt(alpha * (1 - alpha) / runs):.1f}."
     )
     sections += [_distribution(random)] if random else []
+    sections += [_distribution(targeted, ", for target")] if targeted else []
     caption = f"Coverage of nominal {100 * (1 - alpha):.10g}% bounds"
     return Grid(
         caption, ["", "Runs", *_RATES], lettered(sections), [note, *_beside_splitting(records)]

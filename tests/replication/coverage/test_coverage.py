@@ -11,6 +11,7 @@ from polece.estimation.sample.arrays import Sample
 from polece.options.trial import Analysis, Estimator
 from polece.policies.decision import Decision
 from polece.policies.problems import trial_problem
+from replication.coverage.cramming import NAMED, replicate_target
 from replication.coverage.designs import DESIGNS
 from replication.coverage.generator import random_design
 from replication.coverage.measure import replicate, summarise
@@ -103,3 +104,10 @@ def test_a_plain_bound_that_fails_comes_with_a_warning(name):
             warned.append("Leave out --plain" in " ".join(decision.warnings))
     assert len(warned) >= 3
     assert np.mean(warned) > 0.9
+
+
+@pytest.mark.parametrize("name", ["target_harmful_skew", "target_40_clusters", "target_capacity"])
+def test_the_bounds_of_one_rule_hold(name):
+    (found,) = summarise(list(replicate_target(name, NAMED[name], range(30), SETTINGS)))
+    assert found.replications == 30
+    assert min(found.covers_choice, found.covers_over_best_arm) >= lowest(30)

@@ -86,11 +86,7 @@ class TreeSearch:
         elif depth == 2:
             roots = self._children(penalties[None], True)[..., 0, 0].sum(axis=2)
         else:
-            roots = np.full((len(self.sizes), self.sizes.max()), -np.inf)
-            for feature, last, *sides in self._sides():
-                roots[feature, last] = sum(
-                    side.highest(depth - 1, penalties[None])[0, 0] for side in sides
-                )
+            roots = self._deep_roots(net, penalties)
         feature, last = divmod(int(roots.argmax()), roots.shape[1])
         rows = self.codes[feature] <= last
         if rows.all() or not rows.any() or roots.max() == -np.inf:
@@ -98,6 +94,12 @@ class TreeSearch:
         left, right = (self.take(side).best(depth - 1, penalties) for side in (rows, ~rows))
         alike = left == right and not isinstance(left, Split)
         return left if alike else Split(feature, last, left, right)
+
+    def _deep_roots(self, net: Floats, penalties: Floats) -> Floats:
+        roots = np.full((len(self.sizes), self.sizes.max()), -np.inf)
+        for feature, last, *sides in self._sides():
+            roots[feature, last] = sum(side.highest(2, penalties[None])[0, 0] for side in sides)
+        return roots
 
     def _stumps(self, net: Floats) -> Floats:
         columns = [*net.T, self.counts]
@@ -134,3 +136,12 @@ class TreeSearch:
             if found[0] - low[0] - slope * (found[1] - low[1]) > slack:
                 yield tree
                 waiting += [(low, found), (found, high)]
+
+
+class SingleSearch(TreeSearch):
+    """A search of one problem, which is quicker at depth 3. It may break a tie differently."""
+
+    def _deep_roots(self, net: Floats, penalties: Floats) -> Floats:
+        from polece.core.trees.deep import root_values
+
+        return np.asarray(root_values(self.codes, self.sizes, net, self.counts, self.least))

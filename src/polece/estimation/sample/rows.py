@@ -11,6 +11,7 @@ from polece.errors import InputError, counted, listing
 from polece.estimation.sample.sums import check_sums
 from polece.estimation.sample.suspicions import (
     means_as_outcomes,
+    totals_as_rows,
     uneven_attrition,
     weights_as_counts,
 )
@@ -95,6 +96,7 @@ def read_rows(whole: Table, roles: Roles) -> Rows:
         warnings += _outside_worst_case(roles, outcomes[0], missing * dropped)
         missing = missing * ~dropped
     warnings += weights_as_counts(columns, used) + means_as_outcomes(columns, arm, used)
+    warnings += totals_as_rows(columns, arm, used)
     reading = structs.replace(
         reading_of(_records(table, roles, columns, used), whole, len(table), len(used)),
         by=list(roles.names("by")),

@@ -8,9 +8,10 @@ import numpy as np
 from polece.core.arrays import Floats, Ints, combine
 from polece.errors import listing
 from polece.reading.columns import Column
-from polece.reading.labels import Labels
+from polece.reading.labels import Labels, fold
 
 ByRole = Mapping[str, list[Column]]
+_TOTALS = {"total", "totals", "grand total", "sum", "overall", "average"}
 SUMMARY_REMEDY = (
     "if the outcomes are rates, give the numbers of events with --events, and if they are means, "
     "give their standard deviations with --sd"
@@ -92,4 +93,27 @@ def means_as_outcomes(columns: ByRole, arm: Labels, used: Ints) -> list[str]:
         f"Every unit in a row was taken to have exactly that row's {column.name}. If it is an "
         "average, the standard errors are far too small and the bound does not hold: "
         f"{SUMMARY_REMEDY}."
+    ]
+
+
+def totals_as_rows(columns: ByRole, arm: Labels, used: Ints) -> list[str]:
+    """Warn of a row of events or means that adds up the others, in the table or in its arm."""
+    if not (columns["events"] or columns["sd"]):
+        return []
+    codes, counts = arm.codes[used], columns["counts"][0].numbers[used]
+    sums = np.nan_to_num((columns["events"] or columns["outcome"])[0].numbers[used])
+    sums, slack = (sums, 0) if columns["events"] else (sums * counts, 0.01)  # means are rounded
+    named = np.array([fold(name).rstrip(":") in _TOTALS for name in arm.names])[codes]
+    for group in (0 * codes, codes):
+        units, whole = (np.bincount(group, each)[group] for each in (counts, sums))
+        is_half = (units == 2 * counts) & np.isclose(whole, 2 * sums, rtol=slack, atol=0)
+        # Round numbers of units are often planned, so a match among them may be chance.
+        named |= is_half & (np.bincount(group)[group] > 2) & (sums != 0) & (counts % 10 > 0)
+    return [
+        (
+            f"The row for {arm.names[code]!r} with {count:,.0f} units looks like a total of other "
+            "rows, and was counted as more units. If it is one, delete it or leave it out with "
+            "--where."
+        )
+        for code, count in zip(codes[named][:3], counts[named], strict=False)
     ]

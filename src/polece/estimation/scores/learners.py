@@ -32,7 +32,9 @@ def learn_outcomes(trial: Trial, learner: Learner, fold: Ints, seed: int) -> Flo
                     predictions[rows, arm] = trial.outcome[own[0]]
                     continue
                 # An unweighted outcome model costs precision at most: the scores carry the weights.
-                model = _fit(learner, features.take(own, 0), target[own], trial.weights[own], seed)
+                model = fit_copy(
+                    learner, features.take(own, 0), target[own], trial.weights[own], seed
+                )
                 unseen = features.take(rows, 0)
                 predictions[rows, arm] = (
                     low + (high - low) * np.asarray(model.predict_proba(unseen))[:, 1]
@@ -67,7 +69,9 @@ def learn_propensities(trial: Trial, learner: Learner, fold: Ints, seed: int) ->
     def learn(features: Any) -> Floats:
         chances = np.zeros((len(trial), trial.arms))
         for _, own, rows in _splits(trial, fold):
-            model = _fit(learner, features.take(own, 0), trial.arm[own], trial.weights[own], seed)
+            model = fit_copy(
+                learner, features.take(own, 0), trial.arm[own], trial.weights[own], seed
+            )
             chances[np.ix_(rows, np.unique(trial.arm))] = model.predict_proba(
                 features.take(rows, 0)
             )
@@ -105,7 +109,7 @@ def _on_features(trial: Trial, learn: Callable[[Any], Floats]) -> Floats:
             raise on_frame from None
 
 
-def _fit(learner: Learner, features: Any, target: Any, weights: Floats, seed: int) -> Any:
+def fit_copy(learner: Learner, features: Any, target: Any, weights: Floats, seed: int) -> Any:
     model, keyword = _fresh(learner, seed % 2**32), _weight_keyword(learner)
     weighted = {keyword: weights / weights.mean()} if keyword and np.ptp(weights) > 0 else {}
     model.fit(features, target, **weighted)

@@ -38,6 +38,9 @@ class Ordering(Record, frozen=True, kw_only=True):
         str | UnsetType | None, about("The category that comes first, or null for missing.")
     ] = msgspec.field(name="is", default=UNSET)
     unit: Annotated[str | None, about("A number's unit, or the label that counts as 1.")] = None
+    sets: Annotated[
+        bool, about("Whether each bin is one category of `known`, and the last is missing.")
+    ] = False
     ends: Annotated[list[float | None], about("The upper end of each bin of a number.")] = []
     missing_first: Annotated[bool | None, about("Whether missing values are the first bin.")] = None
 
@@ -56,6 +59,7 @@ class ScoredRows(Record, frozen=True, kw_only=True):
     barred: Annotated[
         Ints | None, about("1 for each row and arm, if the trial never tried it in that group.")
     ] = None
+    missing: Annotated[Ints | None, about("1 for each row whose outcome is a worst case.")] = None
     depth: Annotated[int, about("The greatest depth of a tree.", ge=0, le=3)]
     least: Annotated[int, about("The fewest rows allowed in a leaf.", ge=1)]
 
@@ -79,16 +83,22 @@ def scored_rows(
         features=bins[1],
         received=trial.arm if sample.scores is None else None,
         barred=None if barred is None else barred.astype(np.intp),
+        missing=None if sample.missing is None else sample.missing.astype(np.intp),
         depth=int(shape.depth),
         least=max(ceil(shape.min_leaf * len(weights) - 1e-9), 1),
     )
 
 
-def binned(sample: "Sample", shape: TreeShape) -> Bins:
-    """Return each row's bin under each ordering, and what the orderings mean."""
+def binned(sample: "Sample", shape: TreeShape, sets: bool = False) -> Bins:
+    """Return each row's bin under each ordering, and what the orderings mean.
+
+    With `sets`, a column of many categories is left for the search to put in order.
+    """
     assert sample.rows is not None
     orderings = [
-        each for column in sample.features for each in _orderings(column, sample.rows, shape.bins)
+        each
+        for column in sample.features
+        for each in _orderings(column, sample.rows, shape.bins, sets)
     ]
     if not orderings:
         raise InputError(
@@ -103,9 +113,13 @@ def binned(sample: "Sample", shape: TreeShape) -> Bins:
 
 def binned_like(sample: "Sample", orderings: list[Ordering]) -> Bins:
     """Put more rows into the bins that were made from part of them."""
+    assert sample.rows is not None
     columns, codes = {column.name: column for column in sample.features}, []
     for each in orderings:
         entries, gaps = columns[each.feature].entries, columns[each.feature].gaps[sample.rows]
+        if isinstance(entries, Labels) and each.sets:
+            codes.append(_places(entries, sample.rows, each.known or []))
+            continue
         if isinstance(entries, Labels):
             code = entries.names.index(each.category) if isinstance(each.category, str) else -1
             codes.append(1 * (entries.codes[sample.rows] != code))
@@ -132,7 +146,9 @@ def check_band_size(bins: Bins, shape: TreeShape, arms: int) -> None:
         )
 
 
-def _orderings(column: "Column", rows: Ints, bins: int) -> Iterator[tuple[Ints, Ordering]]:
+def _orderings(
+    column: "Column", rows: Ints, bins: int, sets: bool
+) -> Iterator[tuple[Ints, Ordering]]:
     gaps, entries = column.gaps[rows], column.entries
     ordering = partial(Ordering, feature=column.name, type=column.kind, gaps=bool(gaps.any()))
     if isinstance(entries, Labels):
@@ -145,6 +161,9 @@ def _orderings(column: "Column", rows: Ints, bins: int) -> Iterator[tuple[Ints, 
                 "; merge the rare ones"
             )
         known = [entries.names[code] for code in seen if code >= 0]
+        if sets and len(seen) > 3:  # among three, one against the rest is every set
+            yield _places(entries, rows, known), ordering(known=known, sets=True)
+            return
         for code in seen if len(seen) > 2 else seen[1:]:
             yield (
                 1 * (codes != code),
@@ -168,3 +187,10 @@ def _upper_ends(values: Floats, bins: int) -> Floats:
     if len(distinct := np.unique(values)) <= bins:
         return distinct
     return np.unique(np.quantile(values, np.arange(1, bins + 1) / bins, method="inverted_cdf"))
+
+
+def _places(labels: Labels, rows: Ints, known: list[str]) -> Ints:
+    places = {label: at for at, label in enumerate(known)}
+    return np.array([*(places.get(name, len(known)) for name in labels.names), len(known)])[
+        labels.codes[rows]
+    ]

@@ -12,9 +12,12 @@ from polece.reading.record import ColumnType
 
 
 class Node(Record, frozen=True, kw_only=True):
-    """A leaf, which has an `arm`, or a split, which has a `feature` and two branches."""
+    """A leaf has an `arm` or `chances`. A split has a `feature` and two branches."""
 
     arm: Annotated[str | None, about("The arm that a leaf gives.")] = None
+    chances: Annotated[
+        dict[str, float] | None, about("In place of `arm`, a leaf's chance of each arm.")
+    ] = None
     rows: Annotated[int | None, about("The rows of the trial in a leaf.")] = None
     feature: Annotated[str | None, about("The column that a split asks about.")] = None
     type: Annotated[ColumnType | None, about("What that column holds.")] = None
@@ -23,6 +26,7 @@ class Node(Record, frozen=True, kw_only=True):
     category: Annotated[
         str | UnsetType | None, about("The category that takes `yes`; null stands for missing.")
     ] = msgspec.field(name="is", default=UNSET)
+    among: Annotated[list[str] | None, about("In place of `is`, a set of categories.")] = None
     at_most: Annotated[
         float | UnsetType | None, about("The highest number that takes `yes`; null for none.")
     ] = UNSET
@@ -34,7 +38,12 @@ class Node(Record, frozen=True, kw_only=True):
     no: Annotated["Node | None", about("The branch for the other rows.")] = None
 
     def __post_init__(self) -> None:
-        if self.arm is None:
+        if (chances := self.chances) is not None:
+            if min(chances.values(), default=0) < 0 or abs(sum(chances.values()) - 1) > 1e-4:
+                raise InputError("a leaf's 'chances' must be 0 or more, and add up to 1")
+        elif self.arm is None:
+            if strays := set(self.among or ()) - set(self.known or ()):
+                raise InputError(f"the field 'among' holds {min(strays)!r}, which 'known' lacks")
             test = self.known if self.type == "categories" else self.at_most is not UNSET
             needed = {"feature": self.feature is not None, "yes": self.yes, "no": self.no}
             needed |= {"known" if self.type == "categories" else "at_most": bool(test)}
@@ -50,7 +59,12 @@ class Node(Record, frozen=True, kw_only=True):
     @property
     def categories(self) -> list[str]:
         """The categories that take the branch `yes`."""
-        return [self.category] if isinstance(self.category, str) else []
+        return [self.category] if isinstance(self.category, str) else self.among or []
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """A leaf's chance of each arm."""
+        return self.chances or {self.arm or "": 1}
 
 
 def day(limit: float) -> str:

@@ -19,6 +19,7 @@ from polece.policies.selection import (
     SavedChoice,
     Selection,
     Wording,
+    in_words,
 )
 from polece.policies.trees.features import Ordering
 from polece.policies.trees.nodes import Node, day
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from polece.reading.table import Table
 
 
-class TreeChoice(SavedChoice[dict[str, str]], frozen=True, kw_only=True):
+class TreeChoice(SavedChoice[dict[str, str | dict[str, float]]], frozen=True, kw_only=True):
     """One rule's choice. Only a tree has the last field."""
 
     tree: Annotated[Node, about("The tree itself.")]
@@ -47,16 +48,18 @@ class TreeSelection(Selection[TreeChoice], frozen=True):
 
     def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
         return [
-            [name * (at == 0), f"{words}: {leaf.arm} ({counted(leaf.rows or 0, 'row')})"]
+            [
+                name * (at == 0),
+                f"{in_words({words: leaf.chances or leaf.arm})} ({counted(leaf.rows or 0, 'row')})",
+            ]
             for name, choice in self.choices.items()
             for at, (words, leaf) in enumerate(leaves(choice.tree))
         ]
 
     def __post_init__(self) -> None:
         choice = self.rules.polece
-        if sorted(choice.policy.values()) != sorted(
-            leaf.arm or "" for _, leaf in leaves(choice.tree)
-        ):
+        given = (leaf.chances or leaf.arm for _, leaf in leaves(choice.tree))
+        if sorted(map(_canonical, choice.policy.values())) != sorted(map(_canonical, given)):
             raise InputError(
                 "rules.polece.policy and rules.polece.tree give different arms; edit both"
             )
@@ -87,6 +90,10 @@ class TreeSelection(Selection[TreeChoice], frozen=True):
         return list(leaf_parts(choice.tree, self.column))
 
 
+def _canonical(given: str | Mapping[str, float] | None) -> str:
+    return str(sorted(given.items())) if isinstance(given, Mapping) else str(given)
+
+
 def split_node(ordering: Ordering, last: int, yes: Node, no: Node) -> Node:
     """Return the split that sends the bins up to `last` down the branch `yes`."""
     at_most: float | UnsetType | None = UNSET
@@ -101,8 +108,8 @@ def split_node(ordering: Ordering, last: int, yes: Node, no: Node) -> Node:
 def conditions(split: Node) -> dict[str, str]:
     """Put each branch of a split into words."""
     name, limit = split.feature, split.at_most
-    if isinstance(split.category, str):
-        words = {"yes": f"{name} is {split.category}", "no": f"{name} is not {split.category}"}
+    if labels := " or ".join(split.categories):
+        words = {"yes": f"{name} is {labels}", "no": f"{name} is not {labels}"}
     elif limit is None or limit is UNSET:
         return {"yes": f"{name} is missing", "no": f"{name} is not missing"}
     elif split.type == "yes/no" and limit == 0:
@@ -170,7 +177,7 @@ def in_leaves(tree: Node, columns: Mapping[str, "Matched"], rows: int) -> Groups
 
     send(tree, np.arange(rows))
     causes = [f"{counted(count, 'row')} with {cause}" for cause, count in (+unknown).items()]
-    arms = [{leaf.arm or "": 1} for leaf in found.values()]
+    arms = [leaf.shares for leaf in found.values()]
     return Groups(
         Labels(codes, tuple(found)),
         arms,

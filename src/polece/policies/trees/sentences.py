@@ -20,14 +20,16 @@ def leaf_parts(node: Node, columns: Columns, path: Sequence[_Step] = ()) -> Iter
         for split, branch in path:
             steps.setdefault(split.feature or "", []).append((split, branch))
         words = [(name, _condition(name, own, columns(name))) for name, own in steps.items()]
-        yield Part({node.arm or "": 1}, words, rows=node.rows)
+        yield Part(node.shares, words, rows=node.rows)
     for branch, child in node.branches.items():
         yield from leaf_parts(child, columns, [*path, (node, branch)])
 
 
 def diagram(node: Node, columns: Columns) -> Diagram:
     if not node.branches:
-        return Diagram(node.arm or "", rows=node.rows)
+        chances = (f"{arm} {chance:.0%}" for arm, chance in node.shares.items() if chance)
+        text = next((arm for arm, chance in node.shares.items() if chance == 1), ", ".join(chances))
+        return Diagram(text, rows=node.rows)
     name = node.feature or ""
     question = _condition(name, [(structs.replace(node, missing=None), "yes")], columns(name))
     gaps = None if _asks_if_missing(node) else node.missing
@@ -66,7 +68,7 @@ def _categories(steps: Sequence[_Step]) -> str:
         if all((label in split.categories) == (branch == "yes") for split, branch in steps)
     ]
     others = [label for label in known if label not in kept]
-    if len(kept) <= max(len(others), 2) or not others:
+    if len(kept) <= max(len(others), 4 if len(others) > 1 else 2) or not others:
         return " or ".join(kept)
     return f"not {others[0]}" if len(others) == 1 else "neither " + " nor ".join(others)
 

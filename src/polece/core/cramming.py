@@ -1,0 +1,99 @@
+"""Estimate a rule's value on the same rows from which it was learned, by cramming.
+
+The method is that of Jia, Imai and Li (arXiv 2403.07031). The rule is learned again as each batch
+of rows is added. Its value is the sum of the changes from one step to the next, and each change is
+estimated on the batches that neither rule has seen.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from math import sqrt
+from statistics import NormalDist
+
+import numpy as np
+
+from polece.core.arrays import Floats, Ints
+
+BATCHES = 20
+LEARNED = 0.7
+"""The share of the batches that the rule is learned from. The last change needs the rest."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    std_error: float
+    risk: float  # the margin of its one-sided bound, divided by the normal quantile
+
+
+def steadied(rules: Iterable[Floats], steps: int) -> Iterator[Floats]:
+    """Replace each rule but the last by a mean of those so far, with more weight on later ones.
+
+    The changes add up to the last rule whatever comes before it, and smaller ones have less noise.
+    """
+    total, weight = np.zeros(1), 0
+    for step, rule in enumerate(rules, start=1):
+        total, weight = total + step * rule, weight + step
+        yield rule if step == steps else total / weight
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """Each row's score for every arm, where higher is better."""
+
+    values: Floats  # shape (rows, arms)
+    weights: Floats  # with a sum of 1
+    cluster: Ints
+    covariance: Floats  # of the arms' means, already widened so that normal bounds hold
+
+    def crammed(self, rules: Iterable[Floats], batch: Ints) -> tuple[Floats, Floats]:
+        """Return the multiplier of each score, and the mean that each row's term is centred on.
+
+        Each rule gives every row's chance of each arm. The first has seen just the batch 0.
+        """
+        multipliers, centres = np.zeros(self.values.shape), np.zeros(len(batch))
+        before = np.zeros(1)
+        for step, rule in enumerate(rules):
+            scale = (batch > step) / self.weights[batch > step].sum()
+            change = (rule - before) * scale[:, None]
+            multipliers += change
+            centres += scale * np.einsum("i,ia,ia->", self.weights, change, self.values)
+            before = rule
+        return multipliers, centres
+
+    def estimate(self, multipliers: Floats, centres: Floats, alpha: float) -> Estimate:
+        """Sum the scores, and take the wider of two margins.
+
+        One rests on the terms that were summed, with allowances for their number and skew. They
+        may have missed a rare harm, so the other rests on the arms' variances in all of the rows.
+        """
+        from scipy.special import stdtrit
+
+        terms = np.einsum("ia,ia->i", multipliers, self.values)
+        influence = np.bincount(self.cluster, self.weights * (terms - centres))
+        pooled, count = self._pooled(multipliers), max(int(np.count_nonzero(influence)), 2)
+        value, error = float(self.weights @ terms), float(np.linalg.norm(influence))
+        if not error:
+            return Estimate(value, 0.0, pooled)
+        influence = influence / error
+        error *= sqrt(count / (count - 1))
+        critical = max(-NormalDist().inv_cdf(alpha), 1.0)
+        # Satterthwaite's degrees of freedom, and Hall's term for a t statistic's skew.
+        freedom = min(2 / max(np.sum(influence**4) - 1 / count, 1e-12), count - 1)
+        student = -stdtrit(freedom, NormalDist().cdf(-critical))
+        skew = max(-float(np.sum(influence**3)), 0) * (2 * critical**2 + 1) / 6
+        return Estimate(value, error, max(float(error * (student + skew) / critical), pooled))
+
+    def _pooled(self, multipliers: Floats) -> float:
+        """Return the standard error if each arm is as noisy in every row as it is on average."""
+        sizes = np.bincount(self.cluster, self.weights)
+        sums = np.column_stack(
+            [np.bincount(self.cluster, self.weights * column) for column in multipliers.T]
+        )
+        variance = np.sum(sums.T @ sums * self.covariance) / (sizes @ sizes)
+        if len(sizes) < len(self.weights):  # the rule may also vary within clusters
+            weights = self.weights[:, None]
+            within = weights * (multipliers - (sums / sizes[:, None])[self.cluster])
+            noise = weights * (self.values - self.weights @ self.values)
+            variance += np.sum((within.T @ within) * (noise.T @ noise)) / np.sum(weights**2)
+        return sqrt(max(variance, 0))

@@ -1,0 +1,240 @@
+"""A targeting rule that is a scikit-learn model: each person gets the arm predicted to do best."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+import numpy as np
+
+from polece.common.records import about
+from polece.core.arrays import Bools, Floats
+from polece.core.critical import Settings
+from polece.core.policies import Policy
+from polece.errors import InputError, counted
+from polece.estimation.scores.learners import fit_copy
+from polece.options.types import Learner
+from polece.policies.lotteries import within_capacity
+from polece.policies.protocol import Problem, Search
+from polece.policies.selection import (
+    EVERYONE,
+    Assignment,
+    Groups,
+    Part,
+    SavedChoice,
+    Selection,
+    Wording,
+)
+from polece.policies.targeting.search import TargetSearch
+from polece.policies.trees.features import ScoredRows
+from polece.reading.labels import Labels
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from polece.reading.columns import Column
+    from polece.reading.table import Table
+
+
+class ModelSelection(Selection[SavedChoice[dict[str, float]]], frozen=True, kw_only=True):
+    """A policy gives the share of people that gets each arm. The model itself is not saved."""
+
+    capacity: Annotated[dict[str, float], about("The largest share for each capped arm.")] = {}
+
+    KIND = "model"
+    TITLE = "Share of people who get each arm"
+    SHARE = "{option} for {share}"
+    MODELLED = True
+    ONE_RULE = True
+
+    @property
+    def capacities(self) -> Mapping[str, float]:
+        return self.capacity
+
+    def parts(self, choice: SavedChoice[dict[str, float]]) -> list[Part]:
+        return [Part(choice.policy)]
+
+    def layout(self, wording: Wording, names: Sequence[str]) -> list[list[str]]:
+        return [
+            [arm, *(f"{self.choices[name].policy[arm]:.3f}" for name in names)]
+            for arm in self.rules.polece.policy
+        ]
+
+    def groups(self, table: "Table") -> Groups:
+        if (choice := self.rules.polece).std_error:
+            raise InputError(
+                "this rule is a fitted model, which selection.json does not hold; call `assign` "
+                "on the result in Python"
+            )
+        everyone = Labels(np.zeros(len(table), np.intp), (EVERYONE,))
+        return Groups(everyone, [choice.policy], lottery=bool(self.capacity))
+
+
+@dataclass(frozen=True)
+class Feature:
+    """How one column becomes a model's inputs: itself, or one dummy for each category."""
+
+    name: str
+    known: list[str] | None
+    fill: float | None  # what stands for a missing value, if the trial had any
+
+    @classmethod
+    def of(cls, column: "Column", rows: Any) -> "Feature":
+        entries, has_gaps = column.entries, column.gaps[rows].any()
+        if isinstance(entries, Labels):
+            known = [entries.names[code] for code in np.unique(entries.codes[rows]) if code >= 0]
+            return cls(column.name, known, -1.0 if has_gaps else None)
+        present = entries[rows][~column.gaps[rows]]
+        return cls(
+            column.name, None, float(present.sum() / max(len(present), 1)) if has_gaps else None
+        )
+
+    def values_of(self, column: "Column", rows: Any) -> Floats:
+        if not isinstance(entries := column.entries, Labels):
+            return np.asarray(entries[rows])
+        places = {label: at for at, label in enumerate(self.known or ())}
+        return np.asarray(
+            np.array([*(places.get(name, np.nan) for name in entries.names), np.nan])[
+                entries.codes[rows]
+            ]
+        )
+
+
+def inputs_of(features: Sequence[Feature], columns: Sequence[Floats]) -> "pd.DataFrame":
+    """Make a model's inputs from each feature's numbers, or its positions among the categories."""
+    import pandas as pd
+
+    found: dict[str, Any] = {}
+    for feature, values in zip(features, columns, strict=True):
+        if feature.known is None:
+            found[feature.name] = np.where(np.isnan(values), feature.fill or 0, values)
+        found |= {
+            f"{feature.name}={label}": values == at for at, label in enumerate(feature.known or ())
+        }
+        if feature.fill is not None:
+            found[f"{feature.name} is missing"] = np.isnan(values)
+    return pd.DataFrame(found).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class TargetModels:
+    """One model for each arm's advantage over the first, learned from the rows."""
+
+    rows: ScoredRows
+    capacity: tuple[float, ...]
+    learner: Learner
+    features: Sequence[Feature]
+    inputs: "pd.DataFrame"
+    saved: ClassVar[type[Selection[Any]]] = ModelSelection
+
+    def search(self, problem: Problem, settings: Settings) -> Search:
+        return ModelTargeting(problem, self.rows, self.capacity, settings, self)
+
+
+@dataclass(frozen=True, eq=False)
+class LearnedModel:
+    models: Sequence[Any]
+    prices: Floats | None = None  # under capacities, what each arm's advantage must exceed
+    softness: float = 1.0  # advantages this near to a tie are settled by lottery
+
+    def advantages(self, inputs: "pd.DataFrame") -> Floats:
+        found = [np.ravel(model.predict(inputs)) for model in self.models]
+        if not np.isfinite(found).all():
+            raise InputError("the rule learner's predictions are not finite; try another learner")
+        return np.column_stack([np.zeros(len(inputs)), *found])
+
+    def chances(self, advantages: Floats) -> Floats:
+        if self.prices is None:
+            return np.asarray(np.eye(advantages.shape[1])[advantages.argmax(axis=1)])
+        from scipy.special import softmax
+
+        return np.asarray(softmax((advantages - self.prices) / self.softness, axis=1).round(9))
+
+
+@dataclass(frozen=True, eq=False)
+class ModelTargeting(TargetSearch[LearnedModel]):
+    given: TargetModels
+
+    def learn(self, seen: Bools, is_last: bool) -> LearnedModel:
+        values, inputs = self.scores.values[seen], self.given.inputs[seen]
+        weights, learner = self.scores.weights[seen], self.given.learner
+        try:
+            models = [
+                fit_copy(learner, inputs, column - values[:, 0], weights, self.settings.seed)
+                for column in values.T[1:]
+            ]
+            advantages = (learned := LearnedModel(models)).advantages(self.given.inputs)
+        except ValueError as error:
+            if is_last:
+                raise InputError(
+                    f"the rule learner failed: {error}; give a scikit-learn regressor"
+                ) from error
+            return LearnedModel([])  # too few rows so far; an early rule costs precision at most
+        return self._priced(learned, advantages) if self.limits.min() < 1 else learned
+
+    def _priced(self, learned: LearnedModel, advantages: Floats) -> LearnedModel:
+        """Raise each capped arm's price in turn, until no arm has more takers than places."""
+        from scipy.optimize import brentq
+
+        span, prices = float(np.ptp(advantages)) or 1.0, np.zeros(len(self.limits))
+        learned = replace(learned, prices=prices, softness=span / 500)
+
+        def excess(price: float, arm: int) -> float:
+            prices[arm] = price
+            taken = self.scores.weights @ learned.chances(advantages)[:, arm]
+            return float(taken - self.limits[arm] - 1e-9)
+
+        for _ in range(200):
+            over = [arm for arm, price in enumerate(prices) if excess(price, arm) > 1e-7]
+            if not over:
+                return learned
+            for arm in over:
+                prices[arm] = brentq(
+                    excess, prices[arm], prices.max() + 2 * span, args=(arm,), xtol=1e-12 * span
+                )
+        raise InputError(
+            "no prices were found that keep to the capacities; leave an arm without one"
+        )
+
+    def chances(self, rule: LearnedModel) -> Floats:
+        if len(rule.models) < len(self.arms) - 1:
+            return np.full(self.scores.values.shape, 1 / len(self.arms))
+        return rule.chances(rule.advantages(self.given.inputs))
+
+    def name(self, policy: Policy) -> Assignment:
+        return dict(zip(self.labels, policy.weights[self.arms].round(12).tolist(), strict=True))
+
+    def groups(self, policy: Policy, selection: Selection[Any], table: "Table") -> Groups:
+        """Apply the model to new rows, which are read as the trial's were."""
+        from polece.reading.matching import labels_like, numbers_like
+
+        if not policy.risk:
+            return selection.groups(table)
+        columns, unknown, notes = [], Counter[str](), list[str]()
+        possible = np.ones(len(table), dtype=bool)
+        for feature in self.given.features:
+            name, record = feature.name, selection.column(feature.name)
+            found = (
+                numbers_like(table, name, record)
+                if feature.known is None
+                else labels_like(table, name, record, feature.known)
+            )
+            for cause, rows in {
+                **found.unknown,
+                f"no {name}": found.gaps & (feature.fill is None),
+            }.items():
+                unknown[cause] += int(np.sum(rows & possible))
+                possible &= ~rows
+            columns.append(found.values)
+            notes += found.notes
+        chances = policy.rule.chances(
+            policy.rule.advantages(inputs_of(self.given.features, columns))
+        )
+        distinct, group = np.unique(chances, axis=0, return_inverse=True)
+        groups = Groups(
+            Labels(np.where(possible, group.ravel(), -1), tuple(map(str, range(len(distinct))))),
+            [dict(zip(self.labels, row, strict=True)) for row in distinct.tolist()],
+            [f"{counted(count, 'row')} with {cause}" for cause, count in (+unknown).items()],
+            notes,
+        )
+        return within_capacity(groups, self.capped) if self.capped else groups
