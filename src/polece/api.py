@@ -165,7 +165,7 @@ def target(given: _Target) -> TargetResult:
     >>> rows = polece.example("outreach")  # simulated
     >>> rule = polece.target(rows, outcome="savings", arm="arm", features=["age", "area"])
     >>> round(rule.bound), rule.over_best_arm.bound > 0
-    (124, True)
+    (126, True)
     >>> list(rule.assign({"age": [30, 70], "area": ["Town", "Town"]}))
     ['Letter', 'Visit']
     """

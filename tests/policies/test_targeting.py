@@ -9,6 +9,7 @@ import pytest
 from helpers import contents, read_json
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec import structs
 from sklearn.ensemble import GradientBoostingRegressor
 from sklearn.linear_model import LinearRegression, LogisticRegression
 
@@ -103,21 +104,23 @@ def test_a_regressor_can_take_the_place_of_the_tree(tmp_path, command):
 
 @pytest.mark.parametrize("learner", [None, LinearRegression()])
 def test_validating_gives_the_rules_mean_on_fresh_rows(learner):
-    rule, fresh = polece.target(planted(), **BASIC, rule_learner=learner), planted(seed=1)
+    rule = polece.target(planted(), **BASIC, rule_learner=learner, propensity="shares")
+    fresh = planted(seed=1)
     given, found = rule.assign(fresh), rule.validate(fresh)
-    means = fresh.arm.map(fresh.groupby("arm").y.mean())
+    columns = pd.get_dummies(fresh[["arm", "age", "region"]])
+    model = LinearRegression().fit(columns, fresh.y)
+    as_given = pd.get_dummies(fresh[["arm", "age", "region"]].assign(arm=given))
+    expected = model.predict(as_given.reindex(columns=columns.columns, fill_value=0))
     shares = fresh.arm.map(fresh.arm.value_counts(normalize=True))
-    scores = given.map(fresh.groupby("arm").y.mean()) + (given == fresh.arm) * (
-        (fresh.y - means) / shares
-    )
-    assert found.value == pytest.approx(scores.mean(), abs=1e-3)
+    scores = expected + (given == fresh.arm) * (fresh.y - expected) / shares
+    assert found.value == pytest.approx(scores.mean())
     assert found.design_std_error == pytest.approx(scores.sem(), rel=0.02)
 
 
 def test_no_rule_sees_the_outcomes_of_the_batches_that_judge_it():
     search = polece.target(planted(600), **BASIC)._decision.policies
     scores = np.where(search.batch[:, None] > 6, -search.rows.scores, search.rows.scores)
-    other = replace(search, rows=replace(search.rows, scores=scores))
+    other = replace(search, rows=structs.replace(search.rows, scores=scores))
     same = [
         np.array_equal(search.chances(one), other.chances(two))
         for one, two in zip(search.rules, other.rules, strict=True)

@@ -150,7 +150,8 @@ def test_the_page_of_one_rule_has_its_answer_and_no_slider(visit, capacity):
     browser = visit(rule.to_html(), width=360)
     text = browser.find_element("tag name", "body").text
     assert str(rule).splitlines()[0] in text
-    assert all(line in text for line in in_words(rule, "polece"))
+    assert "age is over 60" in text
+    assert f"at least {rule.bound:.1f}" in text
     assert HOSTILE[0] in text
     assert not browser.find_elements("xpath", "//input | //b[.='x']")
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 360

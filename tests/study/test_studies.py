@@ -229,7 +229,10 @@ def test_a_study_file_takes_the_options_of_the_command(tmp_path, command):
     flags = "--outcome y --arm arm cell --covariates x stratum day --counts n --success No --json "
     flags += "--missing y=1 --categorical stratum --numeric x --fill-covariates --cluster cluster "
     flags += "--where day>=2024-02-01 w>0.6 --propensity shares"
-    assert found == json.loads(command("trial", *flags.split(), tmp_path / "data.csv"))
+    printed = json.loads(command("trial", *flags.split(), tmp_path / "data.csv"))
+    # The worst case adds up the same rows in another order.
+    assert found.pop("worst_case") == pytest.approx(printed.pop("worst_case"), rel=1e-12)
+    assert found == printed
 
 
 def test_a_study_file_reads_a_printed_table(tmp_path, command):

@@ -14,6 +14,8 @@ rule compare:
         summary="results/audit.json",
     log:
         "logs/compare.log",
+    params:
+        studies=PLAN.paper,
     script:
         "../scripts/compare.py"
 

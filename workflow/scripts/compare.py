@@ -13,11 +13,17 @@ from replication.jobs import run
 
 
 def main(
-    published: Path, paper: Path, references: Path, table: Path, prose: Path, summary: Path
+    studies: list[str],
+    published: Path,
+    paper: Path,
+    references: Path,
+    table: Path,
+    prose: Path,
+    summary: Path,
 ) -> None:
     entries, known = load_rows(published, Entry), load_rows(references, Reference)
     rows, outcome = audit(entries, load_paper(paper), known)
-    statements = audit_prose() if outcome.applies else []
+    statements = audit_prose(studies) if outcome.applies else []
     outcome = structs.replace(outcome, prose=tally(statements) if statements else {})
     files.write_all(
         {

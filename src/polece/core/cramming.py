@@ -70,7 +70,7 @@ class Scores:
         from scipy.special import stdtrit
 
         terms = np.einsum("ia,ia->i", multipliers, self.values)
-        influence = np.bincount(self.cluster, self.weights * (terms - centres))
+        influence = np.bincount(self.cluster, self.weights * (terms - centres)).astype(float)
         pooled, count = self._pooled(multipliers), max(int(np.count_nonzero(influence)), 2)
         value, error = float(self.weights @ terms), float(np.linalg.norm(influence))
         if not error:

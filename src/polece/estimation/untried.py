@@ -7,6 +7,7 @@ assigns its arms at random raises a false alarm at most once in a thousand.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import permutations
 from math import inf, nan
 
@@ -62,8 +63,9 @@ class _Binned:
     def ordered(self) -> bool:
         return not isinstance(self.column.entries, Labels)
 
+    @cached_property
     def sides(self) -> Bools:
-        """Return the sets of bins within which another column is searched, as (sides, bins)."""
+        """The sets of bins within which another column is searched, as (sides, bins)."""
         bins = np.arange(self.count)
         if not self.ordered:
             return np.asarray(np.r_[bins[:, None] == bins, bins[:, None] != bins])
@@ -114,9 +116,7 @@ def _search(
         share = min(got.mean(), _units(cluster, got) / _units(cluster, left))
         for searched in ([(each, None) for each in binned], pairs):
             # Half of the chance of a false alarm goes to single columns, and half to pairs.
-            tests = sum(
-                each.count * (len(other.sides()) if other else 1) for each, other in searched
-            )
+            tests = sum(each.count * (len(other.sides) if other else 1) for each, other in searched)
             for each, other in searched:
                 while found < _MOST_GROUPS and len(
                     gap := _largest_gap(each, other, got, left, least)
@@ -140,7 +140,7 @@ def _largest_gap(
 
     Only the rows that are `left` count toward its size.
     """
-    sides = other.sides() if other else np.ones((1, 1), dtype=bool)
+    sides = other.sides if other else np.ones((1, 1), dtype=bool)
     outer = other.codes if other else np.zeros(len(got), dtype=np.intp)
     shape = sides.shape[1], each.count
     treated, sizes = (

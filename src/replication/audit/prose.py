@@ -23,12 +23,22 @@ OREGON = "Oregon Health Insurance Experiment (Provided to Single Adults)"
 JTPA = "Job Training Partnership Act, Adults"
 HEAD_START = "Head Start Impact Study"
 WISCONSIN = "Wisconsin Scholar Grant to Low-Income College Students"
+_STUDIES = (
+    "mvpf_adult",
+    "mvpf_youth",
+    "haryana_shots",
+    "haryana_shots_per_dollar",
+    "rosca",
+    "rickshaw",
+)
 _NO_LIBRARY = "We have only the 14 estimates that the paper prints, and no export of the library."
 
 
-def audit_prose() -> list[ProseRow]:
-    adult, youth = Facts("mvpf_adult"), Facts("mvpf_youth")
-    trials = [*map(Facts, ("haryana_shots", "haryana_shots_per_dollar", "rosca", "rickshaw"))]
+def audit_prose(studies: Sequence[str]) -> list[ProseRow]:
+    """Check the text, unless the configuration leaves out one of the paper's studies."""
+    if not set(_STUDIES) <= set(studies):
+        return []
+    adult, youth, *trials = map(Facts, _STUDIES)
     places = {
         "Section 1": _introduction(adult, youth),
         "Figure 1, notes": _figure_notes(adult, youth),

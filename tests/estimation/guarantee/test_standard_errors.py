@@ -73,7 +73,8 @@ def test_the_adjustment_is_cr2_when_weighted_clusters_cross_strata():
     dummies = [np.eye(6)[TRIAL.slot], np.eye(4)[TRIAL.stratum]]
     design, weights = np.column_stack([*dummies, DATA.x]), np.diag(DATA.w)
     hat = design @ np.linalg.pinv(design.T @ weights @ design, 1e-10) @ design.T @ weights
-    shrink, leverage = np.eye(200) - hat, Leverage(fit(TRIAL, Estimator()).regression)
+    shrink = np.eye(200) - hat
+    leverage = Leverage(fit(TRIAL, Estimator()).regression, copies=np.ones(200))
     for block in alike_clusters(TRIAL.cluster, TRIAL.stratum, 1):
         if (size := block.shape[1]) > 1:
             found = leverage.adjusted(block, np.tile(np.eye(size), (len(block), 1, 1)))
