@@ -15,13 +15,15 @@ from polece.options.trial import TrialOptions
 from polece.policies.decision import Choice
 from polece.policies.problems import pose_trial
 from polece.reading.table import Table
+from polece.report.recipe import Recipe
 from polece.result import Result, decide
 
 
 def _plain(data: pd.DataFrame, **roles: Any) -> Result:
     """The paper's method alone. `plain=True` also runs the default one, to check it."""
     options = TrialOptions(plain=True, **roles)
-    return decide(pose_trial(read_sample(Table(data), options), options), options)
+    problem = pose_trial(read_sample(Table(data), options), options)
+    return decide(problem, options, Recipe("", "", ""))
 
 
 def _within(found: float, most: float, unit: str) -> str:

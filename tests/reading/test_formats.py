@@ -86,7 +86,7 @@ def test_frames_of_other_libraries():
 def test_a_missing_library_names_the_extra(tmp_path, monkeypatch):
     WRITERS["sav"](tmp_path / "trial.sav")
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    with pytest.raises(polece.InputError, match="pip install pyreadstat"):
+    with pytest.raises(polece.InputError, match=r'pyreadstat.*pip install "\.\[formats\]"'):
         polece.trial(tmp_path / "trial.sav", **OPTIONS)
 
 

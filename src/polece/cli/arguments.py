@@ -119,7 +119,7 @@ COMMANDS = {
         ["run config/studies/example.yaml --out my_results"],
     ),
 }
-_ARGUMENTS = {
+ARGUMENTS = {
     "FILE": "A text, Excel, Stata, SPSS, SAS, R, Parquet or Feather file.",
     "SELECTION": "A selection.json, or the folder that holds it.",
     "STUDY": "A study's YAML file.",
@@ -148,19 +148,22 @@ def flags(command: str) -> Iterator[tuple[Declared, Form]]:
                 yield each, each.option.form
 
 
+def help_text(each: Declared) -> str:
+    shown = each.default is not Parameter.empty and bool(each.default) and not each.option.choices
+    return each.option.help + f" The default is {each.default}." * shown
+
+
 def _add_flags(parser: ArgumentParser, command: str) -> None:
     sections = {}
     for each, form in flags(command):
         option, required = each.option, each.default is Parameter.empty
         if each.heading not in sections:
             sections[each.heading] = parser.add_argument_group(each.heading)
-        shown = not required and bool(each.default) and not option.choices
-        text = option.help + f" The default is {each.default}." * shown
         add = partial(
             sections[each.heading].add_argument,
             each.flag,
             dest=each.name,
-            help=text.replace("%", "%%"),
+            help=help_text(each).replace("%", "%%"),
         )
         metavar = option.metavar or form.metavar
         if form is SWITCH:
@@ -204,7 +207,7 @@ def parser() -> ArgumentParser:
             usage=f"polece {name} {command.usage} [options]",
         )
         for argument in command.usage.partition(" --")[0].split():
-            added = own.add_argument(argument.lower(), metavar=argument, help=_ARGUMENTS[argument])
+            added = own.add_argument(argument.lower(), metavar=argument, help=ARGUMENTS[argument])
             added.required = argument != "FILE"  # `_take_back_file` may find it among the flags
         _add_flags(own, name)
     return main

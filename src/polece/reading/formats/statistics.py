@@ -23,7 +23,8 @@ def optional_library(module: str, name: str) -> Any:
         return import_module(module)
     except ImportError as error:
         raise InputError(
-            f"reading {name} needs the package {module}; install it with: pip install {module}"
+            f"reading {name} needs the package {module}; in the folder where you cloned polece, "
+            'run: pip install ".[formats]"'
         ) from error
 
 
