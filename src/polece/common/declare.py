@@ -137,6 +137,8 @@ def _parameter(each: Declared) -> Parameter:
 def _numpydoc(each: Declared) -> str:
     kinds = re.sub(r"(\w+\.)+", "", formatannotation(each.type)).removesuffix(" | None")
     default = f", default {each.default!r}" if each.default not in (None, ()) else ", optional"
+    kinds = kinds.replace("str | int | float", "label")
     text = f"{each.option.help} {each.option.python}"
+    text = re.sub(r"`?--([a-z-]+)`?", lambda flag: f"`{flag[1].replace('-', '_')}`", text)
     indented = fill(text, 96, initial_indent="    ", subsequent_indent="    ")
     return f"{each.name} : {kinds}{default * (each.default is not Parameter.empty)}\n{indented}"

@@ -1,7 +1,7 @@
 """Typed records, and their passage to and from files.
 
 Each stored format is one subclass of `Record`. That definition gives the type, the check on
-loading, and the description in docs/formats.md.
+loading, and the description in docs/reference/formats.md.
 """
 
 import re

@@ -114,8 +114,8 @@ def _callouts(panel: Panel, options: Floats) -> list[Callout]:
         rules.setdefault((risk, value), []).append(name)
         if name in ("EWM", "PoLeCe") and (option := selection.single_option(choice)):
             named[risk, value] = short(option)
-    callouts = [
-        Callout(point, ": ".join(filter(None, [", ".join(names), named.pop(point, "")])), "black")
-        for point, names in rules.items()
-    ]
+    callouts = []
+    for point, names in rules.items():
+        rule, option = ", ".join(names), named.pop(point, "")
+        callouts.append(Callout(point, rule + f": {option}" * (option not in ("", rule)), "black"))
     return callouts + [Callout(point, text, "#555555") for point, text in named.items()]

@@ -156,7 +156,7 @@ def _allocations(adult: Facts, youth: Facts) -> Iterator[Claim]:
     )
     errors, usual = [_error_of(adult, name) for name in (OREGON, JTPA)], np.median(adult.errors)
     yield (
-        "Both are highly precise.",
+        "Oregon's insurance and job training are both estimated with high precision.",
         max(errors) < usual,
         f"Their standard errors are {_each(errors)}, and the median is {usual:.2f}.",
     )
@@ -181,7 +181,7 @@ def _allocations(adult: Facts, youth: Facts) -> Iterator[Claim]:
         f"It is {younger:.2f}, against {older:.2f}.",
     )
     yield (
-        "That smaller critical value is the reason.",
+        "PoLeCe funds less precise programs for the young because their critical value is smaller.",
         bold - swapped > (bold - safe) / 2,
         f"At the adults' critical value, the average for the young moves only from {bold:.3f} to "
         f"{swapped:.3f}. It would need to close half of the gap.",
@@ -216,7 +216,10 @@ def _haryana(shots: Facts, per_dollar: Facts) -> Iterator[Claim]:
         f"They select {per_dollar.ewm.policy}, and {per_dollar.polece.policy}.",
     )
     names = {
-        "That arm is {}.": ("trusted info hub, no incentive, no reminder", per_dollar.polece),
+        "For shots per dollar, both rules select {}.": (
+            "trusted info hub, no incentive, no reminder",
+            per_dollar.polece,
+        ),
         "For shots, EWM selects {}.": ("trusted info hub, high slope, high SMS", shots.ewm),
         "For shots, PoLeCe selects {}.": ("info hub, low slope, low SMS", shots.polece),
     }
@@ -256,15 +259,15 @@ def _kenya(facts: Facts) -> Iterator[Claim]:
     yield "The highest welfare is below 900 Ksh.", bold.value < 900, f"It is {bold.value:.0f}."
     larger = int(np.sum(facts.errors > bold.std_error + 1e-9))
     yield (
-        "It has the largest standard error.",
+        "The policy with the highest welfare has the largest standard error.",
         not larger,
         f"Its standard error is {bold.std_error:.1f}. The largest is {facts.errors.max():.1f}, "
         f"and {larger} policies have a larger one.",
     )
     yield _same("EWM's welfare is {} Ksh.", 890, round(bold.value))
-    yield _same("PoLeCe's is {} Ksh.", 587, round(safe.value))
+    yield _same("PoLeCe's welfare is {} Ksh.", 587, round(safe.value))
     yield (
-        "That is much less than EWM's estimate, and substantially more than EWM's bound.",
+        "PoLeCe's welfare is much less than EWM's, and substantially more than EWM's bound.",
         (1 + MUCH) * bold.bound <= safe.value <= (1 - MUCH) * bold.value,
         f"It lies between {bold.bound:.0f} and {bold.value:.0f}.",
     )
@@ -339,7 +342,7 @@ def _experiments(trials: Sequence[Facts]) -> Iterator[Claim]:
         f"It lies {_each(list(-safe_bounds), '.1f')} percent below the best value.",
     )
     yield (
-        "It is much higher than EWM's in all four.",
+        "PoLeCe's lower bound is much higher than EWM's in all four DGPs.",
         bool(np.all(safe_bounds >= (1 - MUCH) * bold_bounds)),
         "Its distance from the best value is smaller by "
         f"{_each(list(1 - safe_bounds / bold_bounds), '.0%')}.",

@@ -46,7 +46,7 @@ def _image(path: Path) -> str | None:
 
 
 @dataclass(frozen=True)
-class _Shown:
+class Shown:
     """An audited entry, as the page words it."""
 
     row: AuditRow
@@ -78,7 +78,7 @@ class _Section:
     provenance: Origin
     specification: list[str]
     table: Grid
-    rows: list[_Shown]
+    rows: list[Shown]
     figure: str | None
     links: dict[str, str]
 
@@ -101,7 +101,7 @@ def _section(name: str, rows: list[AuditRow], ledger: Ledger) -> _Section:
         provenance=estimates.provenance,
         specification=specification_in_words(study.options),
         table=choice_table("Our table", [panel]),
-        rows=[_Shown(row) for row in rows if row.study == name],
+        rows=[Shown(row) for row in rows if row.study == name],
         figure=_image(folder / "frontier.png"),
         links={file: _STAGES[file] for file in used if (folder / file).exists()},
     )
@@ -140,7 +140,7 @@ def render(paper: Paper, placebos: Path, results: Sequence[Path]) -> str:
             prose_line=prose_line(summary),
             prose_reading=READING,
             rules=RULE_NAMES,
-            unexplained=[_Shown(row) for row in rows if row.reason.startswith(UNEXPLAINED)],
+            unexplained=[Shown(row) for row in rows if row.reason.startswith(UNEXPLAINED)],
             studies={name: _section(name, rows, ledger) for name in summary.sources},
             altered=altered_in_words(edited) if edited else None,
             validity=_validity(summary.sources, measured, placebos),

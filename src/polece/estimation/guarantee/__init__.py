@@ -1,4 +1,4 @@
-"""The bound that holds in trials as they are run. docs/coverage.md gives the method in prose.
+"""The bound that holds in trials as they are run. See docs/explanation/bound.md.
 
 Read the files in this order:
 
