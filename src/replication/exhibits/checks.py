@@ -57,19 +57,19 @@ def _beside_splitting(records: Sequence[CoverageRow]) -> Iterator[str]:
         return " and ".join(typeset(fixed(mean, 3)) for mean in means)
 
     found = {(each.case, each.method): each for each in records if each.mean_bound is not None}
-    methods = "default", *_RIVALS
-    triples = [
-        f"{case}, " + ", ".join(worth(found[case, each]) for each in methods)
-        for case, method in found
-        if method == "default" and all((case, each) in found for each in methods)
-    ]
-    if triples:
-        yield (
-            "For trees, unlisted cell rules and lotteries just the choice is checked. These are "
-            "the chosen tree's mean true value and mean bound under the band of `trial`; under "
-            "splitting the sample in half and under `target`; and under those two again if "
-            f"control is kept where no gain is shown: {'; '.join(triples)}."
-        )
+    if found:
+        yield "For trees, unlisted cell rules and lotteries just the choice is checked."
+    for case in (case for case, method in found if method == "cramming"):
+        if all((case, each) in found for each in ("default", *_RIVALS)):
+            band, split, crammed, *cautious = (
+                worth(found[case, each]) for each in ("default", *_RIVALS)
+            )
+            yield (
+                f"In {case}, the mean true value and the mean bound are {band} under the paper's "
+                f"band, {split} under splitting in half, and {crammed} under target. If control is "
+                f"kept where no gain is shown, splitting has {cautious[0]}, "
+                f"and target has {cautious[1]}."
+            )
 
 
 def coverage_table(records: Sequence[CoverageRow]) -> Grid:
