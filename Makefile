@@ -1,11 +1,13 @@
 # make        regenerate every exhibit     make test    run the tests
 # make lint   check style and types        make bench   run the benchmarks
-# make test-lowest   run the tests at the lowest versions that pyproject.toml allows
+# make docs   build the manual's site      make clean   remove all results
+# make setup  install everything into .venv, and run nothing
+# CONTRIBUTING.md says when to use test-lowest, pages and measured.
 PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
 
-.PHONY: pages all setup test test-lowest lint bench clean
+.PHONY: all setup test test-lowest lint bench docs pages measured clean
 
 all: setup
 	@$(BIN)/python -m snakemake --cores $(CORES)
@@ -42,9 +44,26 @@ lint: setup
 bench: .venv/peers
 	$(BIN)/python -m benchmarks
 
+.venv/docs: .venv/ready docs/requirements.txt
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --requirement docs/requirements.txt
+	touch $@
+
+# The variable hides the theme's advertisement for its successor. Any real warning fails the build.
+docs: .venv/docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
+
 pages: setup
-	$(BIN)/python tools/make_docs.py
+	$(BIN)/python -m snakemake all robustness --cores $(CORES)
+	$(BIN)/python -m tools.manual
+
+# The first run of each simulated design is kept, so that a test can tell when the rates are stale.
+measured: .venv/peers
+	$(BIN)/python -m snakemake coverage comparison --cores $(CORES)
+	cp results/coverage.csv results/comparison.csv docs/measured
+	awk -F, 'NR == 1 || $$2 == "0"' results/coverage/simulated/*/0-*.csv > docs/measured/first_runs.csv
+	$(BIN)/python -m benchmarks > results/benchmarks.md
+	mv results/benchmarks.md docs/measured
 
 clean:
-	rm -rf .snakemake logs
+	rm -rf .snakemake logs site
 	find results paper_figures -mindepth 1 ! -name README.md -delete

@@ -1,4 +1,5 @@
-# conda env create --file environment.yml && conda activate polece
+# From the project's folder: micromamba create --yes --file environment.yml
+# Then: micromamba run --name polece snakemake --cores 8
 name: polece
 channels:
   - conda-forge

@@ -38,7 +38,11 @@ GROUPS = {
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
-print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+print("# Benchmarks\n")
+print(
+    f"`make bench` measured these on {os.cpu_count()} {platform.machine()} cores, with Python "
+    f"{platform.python_version()}.\n"
+)
 print("| Work | polece | Against | Ratio | Check |\n|:--|--:|--:|--:|:--|")
 for name in sys.argv[1:] or GROUPS:
     try:

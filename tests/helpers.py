@@ -121,3 +121,14 @@ def assert_kept(found, stored, rel=1e-4, absolute=1e-6, skipped=("warnings",)):
         assert found == (
             pytest.approx(stored, rel, absolute) if isinstance(stored, float) else stored
         )
+
+
+def assert_same_pictures(pairs):
+    """Each committed picture is the one just made. Another matplotlib would draw it differently."""
+    from matplotlib import __version__, image
+
+    pinned = f"matplotlib=={__version__}\n" in (ROOT / "requirements.txt").read_text("utf-8")
+    for committed, made in pairs:
+        old, new = image.imread(committed), image.imread(made)
+        same = old.shape == new.shape and np.sum(np.abs(old - new) > 0.25) < 20
+        assert same or not pinned, f"{committed} is out of date; run make pages"

@@ -1,69 +1,104 @@
-"""Every example in the README and the docs runs, and prints what the page shows."""
+"""The manual's examples run, and its outputs, tables and pictures are those of today's code."""
 
 import re
-import runpy
-import shlex
-import shutil
 
 import pytest
-from helpers import ROOT, copy_project, snakemake
+from helpers import ROOT, assert_same_pictures, copy_project, outside_data, snakemake
+from msgspec import structs
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from polece.common.records import load_rows
+from polece.core.critical import Settings
+from replication.coverage.cases import descriptions, job_names, simulated_runs
+from replication.formats import ArchivedPlacebo, CoverageRow, CoverageRun
+from tools.manual import paper
+from tools.manual.coverage import MEASURED
+from tools.manual.examples import BLOCK, commands
+from tools.manual.pages import (
+    DOCS,
+    PAGES,
+    REFEREES_PAGE,
+    REGION,
+    RUN_FOLDERS,
+    furnish,
+    outside_files,
+    pictures,
+    refreshed,
+)
+from tools.manual.regions import REGIONS
 
-
-def blocks(page):
-    return re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8"), re.S)
-
-
-def commands(code, program):
-    found = re.findall(rf"^{program}\b(.*)", code.replace("\\\n", ""), re.M)
-    return [shlex.split(line, comments=True) for line in found]
-
-
-@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
-def test_examples_run(command, tmp_path, monkeypatch, page):
-    shutil.copytree(ROOT / "data/example", tmp_path / "data/example")
-    monkeypatch.chdir(tmp_path)
-    printed, namespace = "", {}
-    for language, code in blocks(page):
-        if language == "python":
-            exec(code, namespace)
-        elif language == "text":
-            assert code in printed
-        elif language == "yaml":
-            (tmp_path / "study.yaml").write_text(code, "utf-8")
-            assert "Recommendation: " in command("run", "study.yaml", "--out", "out")
-        elif language == "sh":
-            for arguments in commands(code, "polece"):
-                printed = command(*arguments)
-            for arguments in commands(code, "make"):
-                assert f"\n{next(iter(arguments), 'all')}:" in (ROOT / "Makefile").read_text()
+TEXTS = {page: page.read_text("utf-8") for page in PAGES}
+CODE = "\n".join(block[2] for text in TEXTS.values() for block in BLOCK.findall(text))
 
 
-def test_the_workflows_commands_name_real_targets(tmp_path):
-    found = [
-        each for page in PAGES for _, code in blocks(page) for each in commands(code, "snakemake")
-    ]
-    targets = {arguments[0] for arguments in found}
-    assert len(targets) >= 3
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+# The referee's page needs a finished run, so tests/workflow/test_paper.py checks it.
+@pytest.mark.parametrize("page", [page for page in PAGES if page != REFEREES_PAGE], ids=name_of)
+def test_the_page_is_up_to_date(tmp_path, page):
+    outside_data("POLECE_OTHER_DIR", "data/raw", *outside_files(page))
+    furnish(tmp_path, page)
+    assert refreshed(page, REGIONS, tmp_path) == TEXTS[page], "run make pages"
+    assert_same_pictures(
+        (committed, made)
+        for committed, made in pictures(TEXTS[page], tmp_path)
+        if made.relative_to(tmp_path).parts[0] not in RUN_FOLDERS
+    )
+
+
+def test_a_stale_output_or_table_is_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    text = (
+        "```python\nprint(2 + 2)\n```\n```text\n{}\n```\n<!-- begin sum -->\n\n{}\n\n<!-- end -->"
+    )
+    page.write_text(text.format(5, 7), "utf-8")
+    assert refreshed(page, {"sum": lambda: ["6"]}, tmp_path) == text.format(4, 6)
+
+
+def test_every_region_and_picture_is_in_use():
+    text = "\n".join(TEXTS.values())
+    assert sorted(REGION.findall(text)) == sorted(REGIONS | paper.REGIONS)
+    assert {pair[0] for pair in pictures(text, ROOT)} == set(DOCS.rglob("*.png"))
+
+
+def test_the_measured_coverage_is_that_of_these_designs_and_trials():
+    rows = load_rows(MEASURED / "coverage.csv", CoverageRow)
+    assert {row.case: row.design for row in rows if row.kind == "simulated"} == descriptions(1)
+    rates = {(row.case, row.method): row.covers_choice for row in rows if row.kind == "placebo"}
+    for row in load_rows(ROOT / "data/archive/placebos.csv", ArchivedPlacebo):
+        assert rates[row.case, row.method] == row.covers_choice, "run make measured"
+
+
+def test_the_first_run_of_each_measured_design_still_gives_its_bound():
+    kept = load_rows(MEASURED / "first_runs.csv", CoverageRun)
+    settings = Settings(0.05, 1, draws=2_000)
+    found = [run for job in job_names() for run in simulated_runs(job, range(1), settings)]
+    assert {(run.case, run.method): structs.astuple(run) for run in found} == {
+        (run.case, run.method): pytest.approx(structs.astuple(run), rel=1e-4, abs=1e-6)
+        for run in kept
+    }, "run make measured"
+
+
+def test_the_commands_of_make_and_snakemake_name_real_targets(tmp_path):
+    for arguments in commands(CODE, "make"):
+        assert f"\n{next(iter(arguments), 'all')}:" in (ROOT / "Makefile").read_text("utf-8")
+    targets = {arguments[0] for arguments in commands(CODE, "snakemake")} - {"--cores"}
+    assert {"coverage", "paper_figures/table1.md", "paper_figures/figure3.png"} <= targets
     snakemake(copy_project(tmp_path), "--dry-run", *targets)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for file, heading in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
-        titles = re.findall(
-            r"^#+ (.*)", (page.parent / (file or page.name)).read_text("utf-8"), re.M
-        )
-        assert heading in {
-            "",
-            *(re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in titles),
-        }
+def test_nothing_is_installed_by_name_from_an_index():
+    sources = [path.read_text("utf-8") for path in (ROOT / "src").rglob("*.py")]
+    installed = re.findall(r"pip install\s+\W?([.\w]+)", "\n".join([*TEXTS.values(), *sources]))
+    assert set(installed) == {"."}
 
 
-def test_generated_pages_are_up_to_date():
-    tool = runpy.run_path(ROOT / "tools/make_docs.py")
-    for name in tool["PAGES"]:
-        assert (ROOT / "docs" / name).read_text("utf-8") == tool["page_text"](name), (
-            "run make pages"
-        )
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere_in_the_repository(page):
+    for file, heading in re.findall(r'(?:\]\(|src=")([\w./-]*)#?([\w-]*)[)"]', TEXTS[page]):
+        linked = page.parent / (file or page.name)
+        assert linked.exists()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
+            assert heading in {re.sub(r"[^\w-]", "", x.lower().replace(" ", "-")) for x in titles}

@@ -10,6 +10,7 @@ from helpers import (
     ROOT,
     TRIALS,
     assert_kept,
+    assert_same_pictures,
     contents,
     copy_project,
     edit,
@@ -25,8 +26,12 @@ from polece.study.ingest import sample_table
 from polece.study.stored import AGREEMENT, Ingested
 from polece.study.study import load_study
 from replication import placebos
+from tools.manual import paper
+from tools.manual.coverage import MEASURED
+from tools.manual.pages import README, REFEREES_PAGE, REGION, pictures, refreshed, with_regions
 
 pytestmark = pytest.mark.xdist_group("paper")
+RIVALS = "results/haryana_shots/rivals.csv"
 POT, BOX = "Health Pot", "Safe Box"
 # From separate implementations: the critical value, then each rule's policy, value and error.
 REFERENCE = {
@@ -81,7 +86,9 @@ def from_raw(archived, tmp_path_factory):
     raw = raw_folder()
     shutil.copytree(archived[0], project)
     shutil.copytree(raw, project / "data/raw", copy_function=shutil.copyfile)
-    return project, snakemake(project, "robustness", "paper_figures/table4.md")
+    return project, snakemake(
+        project, "robustness", "paper_figures/table4.md", "results/prose.csv", RIVALS
+    )
 
 
 def test_without_raw_files_the_run_says_so(archived):
@@ -91,6 +98,36 @@ def test_without_raw_files_the_run_says_so(archived):
     assert read_json(project / "results/rosca/selection.json")["source"] == "archived"
     assert "started from archived estimates" in (project / "results/report.html").read_text("utf-8")
     assert len(contents(project / "paper_figures")) == 6 * 3 + 3 * 2 + 1
+
+
+def test_the_manual_shows_the_exhibits_as_they_are_now(archived):
+    text = REFEREES_PAGE.read_text("utf-8")
+    assert set(paper.EXHIBITS) <= set(REGION.findall(text))
+    assert with_regions(text, paper.EXHIBITS, archived[0]) == text, "run make pages"
+    shown = pictures(text + README.read_text("utf-8"), archived[0])
+    assert_same_pictures(pair for pair in shown if pair[1].name != "robustness.png")
+
+
+@pytest.mark.parametrize("page", [README, REFEREES_PAGE], ids=lambda page: page.name)
+def test_the_manual_quotes_the_verdict(archived, page):
+    summary, text = read_json(archived[0] / "results/audit.json"), page.read_text("utf-8")
+    verdict = "{entries} printed entries, {match} match and {noise} are within the noise of its "
+    verdict += "own simulations. The {differs} that differ"
+    assert verdict.format(**summary, **summary["counts"]) in " ".join(text.split())
+    rates = pd.read_csv(ROOT / "data/archive/placebos.csv").query("method == 'plain'")
+    rates = rates.set_index("case").covers_choice[list(TRIALS)]
+    assert re.search(r"[^%]*? ".join(f"{rate:.0%}" for rate in rates), " ".join(text.split()))
+
+
+def test_the_worked_audit_runs_and_its_page_is_up_to_date(from_raw):
+    text = refreshed(REFEREES_PAGE, paper.REGIONS, from_raw[0])
+    assert text == REFEREES_PAGE.read_text("utf-8"), "run make pages"
+    assert_same_pictures(pictures(text, from_raw[0]))
+
+
+def test_the_manuals_regrets_are_those_of_the_code(from_raw):
+    kept = pd.read_csv(MEASURED / "comparison.csv").query("study == 'haryana_shots'")
+    pd.testing.assert_frame_equal(pd.read_csv(from_raw[0] / RIVALS), kept, rtol=1e-4)
 
 
 def test_a_second_run_does_nothing_and_the_workflow_lints(archived):

@@ -3,24 +3,22 @@
 import io
 import re
 import shlex
-import shutil
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from polece.cli.main import main
 
-ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"^```(\w+)(?: title=\"(.*)\")?\n((?s:.*?))^```", re.M)
 
 
 def commands(code: str, program: str) -> list[list[str]]:
-    found = re.findall(rf"^{program}\b(.*)", code.replace("\\\n", ""), re.M)
+    """List the arguments of each line of shell code that calls the program."""
+    found = re.findall(rf"^(?:\.venv/bin/)?{program}\b(.*)", code.replace("\\\n", ""), re.M)
     return [shlex.split(line, comments=True) for line in found]
 
 
-def with_outputs(page: str) -> str:
-    """Run the examples in order, in a new folder. A block with a title is saved as that file."""
+def with_outputs(page: str, folder: Path) -> str:
+    """Run the examples in order, in the folder. A block with a title is saved as that file."""
     printed, namespace = io.StringIO(), dict[str, object]()
 
     def run(block: re.Match[str]) -> str:
@@ -38,7 +36,5 @@ def with_outputs(page: str) -> str:
                     raise SystemExit(f"this example failed: polece {shlex.join(arguments)}")
         return block[0]
 
-    with TemporaryDirectory() as folder, chdir(folder):
-        for name in ("data/example", "config/studies"):
-            shutil.copytree(ROOT / name, name)
+    with chdir(folder):
         return BLOCK.sub(run, page)

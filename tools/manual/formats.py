@@ -1,8 +1,7 @@
-"""Write the pages of the manual that are generated from the code: python tools/make_docs.py"""
+"""Describe each stored format from its typed record."""
 
 from collections.abc import Iterator
 from inspect import cleandoc, get_annotations
-from pathlib import Path
 from typing import Any, get_origin
 
 from msgspec import inspect
@@ -20,11 +19,9 @@ from replication.audit.manifest import Manifest
 from replication.config import Config
 from replication.formats import ArchivedPlacebo, CoverageRow, CoverageRun, ExperimentRow, VariantRow
 from replication.receipts import Receipt
+from tools.manual.markdown import table
 
-DOCS = Path(__file__).parents[1] / "docs"
-NOTICE = "<!-- Written by tools/make_docs.py. Change the code, and run `make pages`. -->"
-
-FORMATS = {
+FORMATS: dict[str, Any] = {
     "selection.json": Selection,
     "What each policy class adds to selection.json": [kind.saved for kind in KINDS.values()],
     "A choice in selection.json": TreeChoice,
@@ -49,6 +46,12 @@ FORMATS = {
 }
 
 
+def _fields(kind: type) -> tuple[inspect.Field, ...]:
+    info = inspect.type_info(kind)
+    assert isinstance(info, inspect.StructType)
+    return info.fields
+
+
 def _records_in(info: Any) -> Iterator[type]:
     """Yield the records that a field's type holds."""
     if isinstance(info, inspect.StructType):
@@ -62,17 +65,17 @@ def _records_in(info: Any) -> Iterator[type]:
 def _described(kind: type, seen: set[type], own_only: bool = False) -> Iterator[str]:
     """Describe a record's fields, and then each record within it that has not yet been seen."""
     seen.add(kind)
-    rows, inner = [], []
-    for each in inspect.type_info(kind).fields:
+    rows, inner = [], list[type]()
+    for each in _fields(kind):
         inner += _records_in(each.type)
         about = getattr(each.type, "extra_json_schema", None)
         if about and (each.name in get_annotations(kind) or not own_only):
             names = (found.__name__ for found in _records_in(each.type) if _has_fields(found))
             links = "".join(f" See [{name}](#{name.lower()})." for name in names)
-            rows.append(f"| `{each.encode_name}` | {about['description']}{links} |")
+            rows.append([f"`{each.encode_name}`", about["description"] + links])
     yield cleandoc(kind.__doc__ or "")
     if rows:
-        yield "\n".join(["| Field | Meaning |", "|---|---|", *rows])
+        yield table(["Field", "Meaning"], rows)
     for found in inner:
         if found not in seen and _has_fields(found):
             yield f"### {found.__name__}"
@@ -81,18 +84,11 @@ def _described(kind: type, seen: set[type], own_only: bool = False) -> Iterator[
 
 def _has_fields(kind: type) -> bool:
     """Say whether a record has described fields, and no section of its own."""
-    described = any(
-        isinstance(each.type, inspect.Metadata) for each in inspect.type_info(kind).fields
-    )
+    described = any(isinstance(each.type, inspect.Metadata) for each in _fields(kind))
     return described and kind not in (*FORMATS.values(), SavedChoice)
 
 
-def formats_page() -> Iterator[str]:
-    yield "# File formats"
-    yield (
-        "These are the fields of every file that polece reads or writes. A field that does not "
-        "apply may be absent. Later releases add fields, and never remove them."
-    )
+def formats() -> Iterator[str]:
     seen: set[type] = set()
     for title, kinds in FORMATS.items():
         yield f"## {title}"
@@ -102,15 +98,3 @@ def formats_page() -> Iterator[str]:
         for kind in kinds:
             yield f"### The kind `{kind.KIND}`"
             yield from _described(kind, seen, own_only=True)
-
-
-PAGES = {"formats.md": formats_page}
-
-
-def page_text(name: str) -> str:
-    return "\n\n".join([NOTICE, *PAGES[name]()]) + "\n"
-
-
-if __name__ == "__main__":
-    for page in PAGES:
-        (DOCS / page).write_text(page_text(page), "utf-8")

@@ -1,0 +1,159 @@
+"""The manual's tables and figure of coverage and regret, from the results in docs/measured."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from polece.common.records import load_rows
+from polece.report.canvas import BLUE, GREY, VERMILION, formats, styled
+from polece.report.grid import typeset
+from replication.coverage.attrition import WITH_RANGE
+from replication.coverage.cramming import NAMED
+from replication.coverage.targeting import SCENARIOS
+from replication.formats import CoverageRow, ExperimentRow
+from tools.manual.markdown import table
+from tools.manual.names import DESIGNS, TRIALS
+from tools.manual.pages import DOCS
+
+MEASURED = DOCS / "measured"
+
+
+def _measured() -> dict[tuple[str, str], CoverageRow]:
+    rows = load_rows(MEASURED / "coverage.csv", CoverageRow)
+    return {(row.case, row.method): row for row in rows}
+
+
+def _percent(rate: float | None) -> str:
+    return "" if rate is None else f"{100 * rate:.1f}"
+
+
+def figure() -> Iterator[str]:
+    found, groups = _measured(), {"The paper's trials, arms reshuffled": TRIALS}
+    groups["Simulated trials"] = DESIGNS
+    with styled():
+        drawn = Figure(figsize=(6.5, 6.6), layout="constrained")
+        grid = drawn.subplots(2, sharex=True, height_ratios=[len(TRIALS), len(DESIGNS)])
+        for axes, (title, names) in zip(grid, groups.items(), strict=True):
+            rates = {
+                case: [
+                    100 * (found[case, each].covers_choice or 0) for each in ("plain", "default")
+                ]
+                for case in names
+            }
+            order = sorted(names, key=rates.__getitem__)
+            rows, (plain, default) = range(len(order)), np.array([rates[case] for case in order]).T
+            axes.axvline(95, color="black", linewidth=0.8, linestyle="--", label="The promised 95%")
+            axes.hlines(rows, plain, default, color=GREY, linewidth=0.6)
+            axes.plot(plain, rows, "D", color=VERMILION, markersize=4, label="The paper's bound")
+            axes.plot(default, rows, "o", color=BLUE, markersize=5, label="Our default")
+            axes.set_yticks(rows, [names[case] for case in order])
+            axes.set(title=title, xlim=(-2, 102), ylim=(len(order) - 0.4, -0.6))
+            axes.tick_params(axis="y", length=0)
+        grid[1].set_xlabel("Runs in which the chosen policy's bound held (%)")
+        grid[1].legend(loc="lower left")
+    Path("coverage.png").write_bytes(formats(drawn)[".png"])
+    yield "![How often each bound held, in 28 designs](../images/coverage.png)"
+
+
+def designs() -> Iterator[str]:
+    found = _measured()
+
+    def row(case: str, name: str) -> list[str]:
+        plain, default = found[case, "plain"], found[case, "default"]
+        rates = plain.covers_choice, default.covers_choice, default.covers_all
+        about = default.design if case in DESIGNS else "The real trial, with its arms reshuffled."
+        return [f"**{name}.** {about}", *map(_percent, rates)]
+
+    header = "Design", "The paper's bound", "Our default", "Our default, all policies"
+    yield table(header, (row(*each) for each in (TRIALS | DESIGNS).items()), numbers=True)
+
+
+def missing_outcomes() -> Iterator[str]:
+    found = _measured()
+    rows = [
+        [
+            found[case, "default"].design,
+            *(_percent(found[each, "default"].covers_choice) for each in (f"{case}_dropped", case)),
+        ]
+        for case in WITH_RANGE
+    ]
+    yield table(["Design", "Rows dropped", "With the range"], rows, numbers=True)
+
+
+def large_classes() -> Iterator[str]:
+    found = _measured()
+    classes = {"tree": "Trees", "unlisted": "Very many cell rules", "lottery": "Lotteries"}
+    rows = [
+        [
+            scenario.about,
+            *(_percent(found[f"{each}_{name}", "default"].covers_choice) for each in classes),
+        ]
+        for name, scenario in SCENARIOS.items()
+    ]
+    yield table(["Design", *classes.values()], rows, numbers=True)
+
+
+def target() -> Iterator[str]:
+    found = _measured()
+    rows = [
+        [row.design, _percent(row.covers_choice), _percent(row.covers_over_best_arm)]
+        for row in (found[case, "default"] for case in NAMED)
+    ]
+    yield table(["Design", "The rule's value", "Its gain over the best arm"], rows, numbers=True)
+
+
+def random_designs() -> Iterator[str]:
+    def row(name: str, start: str, rate: str) -> list[str]:
+        own = [each for (case, _), each in _measured().items() if case.startswith(start)]
+        rates = [getattr(each, rate) for each in own if each.replications]
+        return [
+            name,
+            str(len(rates)),
+            *map(_percent, np.percentile(rates, [0, 50], method="lower")),
+            str(sum(each < 0.93 for each in rates)),
+            f"{sum(each.refused for each in own):,}",
+        ]
+
+    rows = [
+        row("`trial`, the chosen policy", "random_", "covers_choice"),
+        row("`trial`, all policies", "random_", "covers_all"),
+        row("`target`, the rule's value", "target_random_", "covers_choice"),
+        row("`target`, its gain over the best arm", "target_random_", "covers_over_best_arm"),
+    ]
+    header = "Bound", "Designs", "Lowest", "Median", "Designs below 93%", "Runs refused"
+    yield table(header, rows, numbers=True)
+
+
+def beside_splitting() -> Iterator[str]:
+    found = _measured()
+    cases = {
+        "tree_heterogeneity_in_levels": "Effects of ±0.25, in levels",
+        "tree_heterogeneity": "Effects of ±0.25, in gains",
+        "tree_heterogeneity_strong": "Effects of ±0.5, in gains",
+    }
+    methods = {
+        "cramming": "`target`, the rule that it learned",
+        "splitting": "Splitting in half",
+        "cramming_or_control": "`target`, or control where no gain is shown",
+        "splitting_or_control": "Splitting, or control where no gain is shown",
+        "default": "`trial --tree`",
+    }
+    rows = []
+    for case, title in cases.items():
+        rows.append([f"**{title}**", "", "", ""])
+        for method, name in methods.items():
+            if not (case.endswith("levels") and method.endswith("control")):
+                row = found[case, method]
+                means = (typeset(f"{each:.3f}") for each in (row.mean_true_value, row.mean_bound))
+                rows.append([name, *means, _percent(row.covers_choice)])
+    yield table(["", "Mean true value", "Mean bound", "Coverage (%)"], rows, numbers=True)
+
+
+def regret() -> Iterator[str]:
+    found = load_rows(MEASURED / "comparison.csv", ExperimentRow)
+    regrets = {(row.study, row.method): f"{row.mean_regret_pct:.1f}" for row in found}
+    methods = {"naive": "EWM", "empirical_bayes": "Empirical Bayes", "polece": "PoLeCe"}
+    rows = [[name, *(regrets[case, each] for each in methods)] for case, name in TRIALS.items()]
+    yield table(["Mean regret, % of the best value", *methods.values()], rows, numbers=True)

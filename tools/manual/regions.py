@@ -1,0 +1,19 @@
+"""The generated regions that need no finished run, by the name that a page gives them."""
+
+from tools.manual import coverage, formats, reference, speed
+from tools.manual.pages import Regions
+
+REGIONS: Regions = {
+    "commands": reference.commands,
+    "python": reference.python,
+    "formats": formats.formats,
+    "coverage figure": coverage.figure,
+    "coverage of designs": coverage.designs,
+    "coverage with missing outcomes": coverage.missing_outcomes,
+    "coverage of large classes": coverage.large_classes,
+    "coverage of target": coverage.target,
+    "coverage of random designs": coverage.random_designs,
+    "beside splitting": coverage.beside_splitting,
+    "regret": coverage.regret,
+    "speed figure": speed.figure,
+}
