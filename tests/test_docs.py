@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 from helpers import ROOT, assert_same_pictures, copy_project, outside_data, snakemake
 from msgspec import structs
@@ -74,10 +75,11 @@ def test_the_first_run_of_each_measured_design_still_gives_its_bound():
     kept = load_rows(MEASURED / "first_runs.csv", CoverageRun)
     settings = Settings(0.05, 1, draws=2_000)
     found = [run for job in job_names() for run in simulated_runs(job, range(1), settings)]
-    assert {(run.case, run.method): structs.astuple(run) for run in found} == {
-        (run.case, run.method): pytest.approx(structs.astuple(run), rel=1e-4, abs=1e-6)
-        for run in kept
-    }, "run make measured"
+    new, old = (
+        pd.DataFrame(map(structs.asdict, runs)).set_index(["case", "method"]).sort_index()
+        for runs in (found, kept)
+    )
+    pd.testing.assert_frame_equal(new, old, rtol=1e-4, atol=1e-6, obj="run make measured; this")
 
 
 def test_the_commands_of_make_and_snakemake_name_real_targets(tmp_path):
