@@ -48,7 +48,7 @@ bench: .venv/peers
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --requirement docs/requirements.txt
 	touch $@
 
-# The variable hides the theme's advertisement for its successor. Any real warning fails the build.
+# The variable hides the theme's notice that its support ends in May 2027. Any other warning fails the build.
 docs: .venv/docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
 

@@ -12,6 +12,7 @@ from polece.report.grid import typeset
 from replication.coverage.attrition import WITH_RANGE
 from replication.coverage.cramming import NAMED
 from replication.coverage.targeting import SCENARIOS
+from replication.exhibits.checks import percent
 from replication.formats import CoverageRow, ExperimentRow
 from tools.manual.markdown import table
 from tools.manual.names import DESIGNS, TRIALS
@@ -23,10 +24,6 @@ MEASURED = DOCS / "measured"
 def _measured() -> dict[tuple[str, str], CoverageRow]:
     rows = load_rows(MEASURED / "coverage.csv", CoverageRow)
     return {(row.case, row.method): row for row in rows}
-
-
-def _percent(rate: float | None) -> str:
-    return "" if rate is None else f"{100 * rate:.1f}"
 
 
 def figure() -> Iterator[str]:
@@ -64,7 +61,7 @@ def designs() -> Iterator[str]:
         plain, default = found[case, "plain"], found[case, "default"]
         rates = plain.covers_choice, default.covers_choice, default.covers_all
         about = default.design if case in DESIGNS else "The real trial, with its arms reshuffled."
-        return [f"**{name}.** {about}", *map(_percent, rates)]
+        return [f"**{name}.** {about}", *map(percent, rates)]
 
     header = "Design", "The paper's bound", "Our default", "Our default, all policies"
     yield table(header, (row(*each) for each in (TRIALS | DESIGNS).items()), numbers=True)
@@ -75,7 +72,7 @@ def missing_outcomes() -> Iterator[str]:
     rows = [
         [
             found[case, "default"].design,
-            *(_percent(found[each, "default"].covers_choice) for each in (f"{case}_dropped", case)),
+            *(percent(found[each, "default"].covers_choice) for each in (f"{case}_dropped", case)),
         ]
         for case in WITH_RANGE
     ]
@@ -88,7 +85,7 @@ def large_classes() -> Iterator[str]:
     rows = [
         [
             scenario.about,
-            *(_percent(found[f"{each}_{name}", "default"].covers_choice) for each in classes),
+            *(percent(found[f"{each}_{name}", "default"].covers_choice) for each in classes),
         ]
         for name, scenario in SCENARIOS.items()
     ]
@@ -98,7 +95,7 @@ def large_classes() -> Iterator[str]:
 def target() -> Iterator[str]:
     found = _measured()
     rows = [
-        [row.design, _percent(row.covers_choice), _percent(row.covers_over_best_arm)]
+        [row.design, percent(row.covers_choice), percent(row.covers_over_best_arm)]
         for row in (found[case, "default"] for case in NAMED)
     ]
     yield table(["Design", "The rule's value", "Its gain over the best arm"], rows, numbers=True)
@@ -111,7 +108,7 @@ def random_designs() -> Iterator[str]:
         return [
             name,
             str(len(rates)),
-            *map(_percent, np.percentile(rates, [0, 50], method="lower")),
+            *map(percent, np.percentile(rates, [0, 50], method="lower")),
             str(sum(each < 0.93 for each in rates)),
             f"{sum(each.refused for each in own):,}",
         ]
@@ -147,7 +144,7 @@ def beside_splitting() -> Iterator[str]:
             if not (case.endswith("levels") and method.endswith("control")):
                 row = found[case, method]
                 means = (typeset(f"{each:.3f}") for each in (row.mean_true_value, row.mean_bound))
-                rows.append([name, *means, _percent(row.covers_choice)])
+                rows.append([name, *means, percent(row.covers_choice)])
     yield table(["", "Mean true value", "Mean bound", "Coverage (%)"], rows, numbers=True)
 
 

@@ -117,5 +117,6 @@ def _callouts(panel: Panel, options: Floats) -> list[Callout]:
     callouts = []
     for point, names in rules.items():
         rule, option = ", ".join(names), named.pop(point, "")
-        callouts.append(Callout(point, rule + f": {option}" * (option not in ("", rule)), "black"))
+        text = rule if option in ("", rule) else f"{rule}: {option}"
+        callouts.append(Callout(point, text, "black"))
     return callouts + [Callout(point, text, "#555555") for point, text in named.items()]

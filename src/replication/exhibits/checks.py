@@ -26,7 +26,7 @@ _RANKS = {"Lowest": 0, "5th percentile": 5, "Lower quartile": 25, "Median": 50}
 _RANKS |= {"Upper quartile": 75, "Highest": 100}
 
 
-def _percent(rate: float | None) -> str:
+def percent(rate: float | None) -> str:
     return "" if rate is None else f"{100 * rate:.1f}"
 
 
@@ -34,7 +34,7 @@ def _case_row(case: str, methods: Mapping[str, CoverageRow]) -> Row:
     if (status := methods["default"].status) != "run":
         return Row([case, status])
     runs = min(record.replications for name, record in methods.items() if name not in _RIVALS)
-    rates = (_percent(getattr(methods.get(method), key, None)) for method, key in _RATES.values())
+    rates = (percent(getattr(methods.get(method), key, None)) for method, key in _RATES.values())
     return Row([case, f"{runs:,}", *rates])
 
 
@@ -42,7 +42,7 @@ def _distribution(records: Sequence[CoverageRow], purpose: str = "") -> Section:
     def cell(method: str, key: str, rank: int) -> str:
         rates = [getattr(each, key) for each in records if each.method == method]
         rates = [rate for rate in rates if rate is not None]
-        return _percent(float(np.percentile(rates, rank, method="lower"))) if rates else ""
+        return percent(float(np.percentile(rates, rank, method="lower"))) if rates else ""
 
     rows = [
         Row([name, "", *(cell(*column, rank) for column in _RATES.values())])
@@ -58,7 +58,7 @@ def _beside_splitting(records: Sequence[CoverageRow]) -> Iterator[str]:
 
     found = {(each.case, each.method): each for each in records if each.mean_bound is not None}
     if found:
-        yield "For trees, unlisted cell rules and lotteries just the choice is checked."
+        yield "Where the policies are too many to list, just the choice is checked."
     for case in (case for case, method in found if method == "cramming"):
         if all((case, each) in found for each in ("default", *_RIVALS)):
             band, split, crammed, *cautious = (
