@@ -129,6 +129,13 @@ def _rotation(dimension: int) -> Floats:
     return np.asarray(sines * stream(0, Purpose.TUNING).choice([-1, 1], dimension))
 
 
+def bootstrap(paired: Suprema, dimension: int, settings: Settings) -> CriticalValue:
+    """Simulate by the method that the settings name. `radial_bootstrap` describes `paired`."""
+    if settings.method == "paper":
+        return plain_bootstrap(lambda rows: paired(rows)[:, 0], dimension, settings)
+    return radial_bootstrap(paired, dimension, settings)
+
+
 def plain_bootstrap(suprema: Suprema, dimension: int, settings: Settings) -> CriticalValue:
     """Take the sample quantile of simulated maxima, as the paper does."""
     draws, alpha = settings.draws or PAPER_DRAWS, settings.alpha

@@ -12,21 +12,8 @@ from polece.core import critical
 from polece.core.arrays import Bools, Floats, Ints, blocks
 from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimates
-from polece.core.frontier import upper_hull
 from polece.core.policies import Policy
-from polece.core.ties import safest_of_best
 from polece.errors import SizeError
-
-
-def check_size(choices: list[int]) -> None:
-    """Refuse a class that is too large to list, given the number of choices in each cell."""
-    digits = sum(map(log10, choices))
-    if digits > log10(MAX_POLICIES) + 1e-9:
-        size = f"{prod(choices):,}" if digits < 12 else f"about 10^{digits:.0f}"
-        raise SizeError(
-            f"the class has {size} policies and the limit is {MAX_POLICIES:,}; "
-            "use fewer cells or options"
-        )
 
 
 def list_members(usable: Bools) -> Ints:
@@ -35,7 +22,12 @@ def list_members(usable: Bools) -> Ints:
     A menu is the case of one cell. The last cell varies fastest.
     """
     choices = [np.flatnonzero(row) + cell * len(row) for cell, row in enumerate(usable)]
-    check_size([len(choice) for choice in choices])
+    if (count := prod(map(len, choices))) > MAX_POLICIES:
+        size = f"{count:,}" if count < 1e12 else f"about 10^{log10(count):.0f}"
+        raise SizeError(
+            f"the class has {size} policies and the limit is {MAX_POLICIES:,}; "
+            "use fewer cells or options"
+        )
     members = np.empty((1, 0), dtype=np.intp)
     for choice in choices:
         repeated = np.repeat(members, len(choice), axis=0)
@@ -71,9 +63,6 @@ class FiniteClass:
         stated = self.stated_risks
         return member_risks(self.estimates, self.members) if stated is None else stated
 
-    def options(self) -> tuple[Floats, Floats]:
-        return self.values, self.risks
-
     def policy(self, index: int) -> Policy:
         weights = np.zeros(len(self.estimates))
         weights[self.members[index]] = 1
@@ -82,12 +71,6 @@ class FiniteClass:
     def index(self, member: Ints) -> int:
         """Find the member that is the sum of these estimates."""
         return int((self.members == member).all(axis=1).argmax())
-
-    def best(self, penalty: float) -> Policy:
-        return self.policy(safest_of_best(self.values - penalty * self.risks, self.risks))
-
-    def frontier(self, critical_value: float) -> list[Policy]:
-        return [self.policy(index) for index in upper_hull(self.values, self.risks)]
 
     def _risky(self) -> tuple[Estimates, Ints]:
         """Drop the members that have no risk, such as control's gain over itself."""
@@ -118,11 +101,7 @@ class FiniteClass:
                 f"{len(estimates):,}; the default method is exact for them"
             )
         paired = _largest_errors if independent else _largest_errors_of(estimates, risky)
-        if settings.method == "paper":
-            return critical.plain_bootstrap(
-                lambda rows: paired(rows)[:, 0], len(estimates), settings
-            )
-        return critical.radial_bootstrap(paired, len(estimates), settings)
+        return critical.bootstrap(paired, len(estimates), settings)
 
 
 def _largest_errors(errors: Floats) -> Floats:

@@ -1,13 +1,16 @@
-"""A member of a policy class."""
+"""A member of a policy class, and the choice among a list of them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from polece.core.arrays import Floats
+from polece.core.arrays import Floats, Ints
+from polece.core.frontier import upper_hull
 from polece.core.ties import safest_of_best
+
+Member = TypeVar("Member")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +26,31 @@ class Policy:
         return self.value - penalty * self.risk
 
 
-def most_useful(policies: Sequence[Policy], aversion: float) -> Policy:
-    """Return the policy with the highest expected exponential utility, under normal beliefs."""
+@dataclass(frozen=True, eq=False)
+class Shortlist(Generic[Member]):
+    """Policies that can be compared one by one. Of those that score alike, the safest wins."""
+
+    values: Floats
+    risks: Floats
+    member: Callable[[int], Member]
+
+    def best(self, penalty: float) -> Member:
+        return self.member(safest_of_best(self.values - penalty * self.risks, self.risks))
+
+    def expected_utility(self, aversion: float) -> Member:
+        """Return the member with the highest expected exponential utility, under normal beliefs."""
+        return self.member(safest_of_best(self.values - aversion * self.risks**2 / 2, self.risks))
+
+    def frontier(self) -> list[Member]:
+        return list(map(self.member, upper_hull(self.values, self.risks)))
+
+    def among(self, kept: Ints) -> "Shortlist[Member]":
+        return Shortlist(self.values[kept], self.risks[kept], lambda at: self.member(kept[at]))
+
+
+def shortlist_of(policies: Sequence[Policy]) -> Shortlist[Policy]:
     values, risks = np.array([(each.value, each.risk) for each in policies]).T
-    return policies[safest_of_best(values - aversion * risks**2 / 2, risks)]
+    return Shortlist(values, risks, policies.__getitem__)
 
 
 def most_useful_mix(best: Callable[[float], Policy], aversion: float) -> Policy:
@@ -42,9 +66,3 @@ def most_useful_mix(best: Callable[[float], Policy], aversion: float) -> Policy:
         lambda penalty: penalty - aversion * best(penalty).risk, 0, 2 * highest, rtol=1e-10
     )
     return best(root)
-
-
-def best_of(policies: Sequence[Policy], penalty: float) -> Policy:
-    """Return the policy with the highest bound at this penalty, and of equals the safest."""
-    values, risks = np.array([(each.value, each.risk) for each in policies]).T
-    return policies[safest_of_best(values - penalty * risks, risks)]

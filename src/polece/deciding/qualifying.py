@@ -1,7 +1,7 @@
 """Find the policies that are shown to meet every requirement, in each class of policies."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polece.core.arrays import Floats
+from polece.core.arrays import Floats, Ints
 from polece.core.estimates import Estimate
-from polece.core.frontier import upper_hull
-from polece.core.policies import Policy, most_useful_mix
+from polece.core.policies import Policy, Shortlist, most_useful_mix, shortlist_of
 from polece.core.prices import price_search
-from polece.core.ties import first_highest, safest_of_best
+from polece.core.ties import first_highest
 from polece.errors import InputError
 from polece.policies.lotteries import LotterySearch
+from polece.policies.menus import ListedSearch
 from polece.policies.problem import Claim, Problem
 from polece.policies.protocol import CandidateSearch, Search
 from polece.policies.rows import Requirement
@@ -46,12 +46,10 @@ class Judge:
             rivals = home.log_rivals(policy) + log(2) * (policy.rule is not None)
             critical = -float(ndtri_exp(log(self.alpha) - rivals))
         if isinstance(self.search, CandidateSearch):
-            return self.search.contrast(
-                policy, np.zeros(len(evidence.options)), self.alpha
-            ), critical
-        return evidence.of_policy(
-            policy.weights, critical, self.alpha if self.search else None
-        ), critical
+            nothing = np.zeros(len(evidence.options))
+            return self.search.contrast(policy, nothing, self.alpha), critical
+        alpha = self.alpha if self.search else None
+        return evidence.of_policy(policy.weights, critical, alpha), critical
 
     def judged(self, policy: Policy, home: Search) -> Requirement:
         return self.claim.judged(*self.estimate(policy, home))
@@ -59,6 +57,13 @@ class Judge:
     def slack(self, policy: Policy, home: Search) -> float:
         found, critical = self.estimate(policy, home)
         return float(self.claim.slack(found.value, found.risk, critical) / self.claim.spread)
+
+    def slacks(self, members: Ints) -> Floats:
+        """Return the slack of each of many policies that are sums of estimates."""
+        evidence, critical = self.claim.evidence, self.critical or 0
+        values = evidence.sign * evidence.estimates.values[members].sum(axis=1)
+        risks = evidence.band.risks(evidence.estimates, members, critical)
+        return np.asarray(self.claim.slack(values, risks, critical) / self.claim.spread)
 
     def with_budget(self, budget: float | None) -> "Judge":
         if budget is None or not self.claim.limit.is_budget:
@@ -86,32 +91,27 @@ class Qualifying(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Shortlist(Qualifying):
-    values: Floats
-    risks: Floats
+class Screened(Qualifying):
+    policies: Shortlist[Policy]
     slacks: Floats  # shape (claims, policies), in each claim's spreads
-    policy: Callable[[int], Policy]
     last: Claim
 
-    def _best_by(self, scores: Floats, budget: float | None = None) -> Policy | None:
+    def _kept(self, budget: float | None = None) -> Shortlist[Policy] | None:
         more = 0 if budget is None else (budget - self.last.limit.amount) / self.last.spread
         kept = np.flatnonzero((self.slacks[:-1] >= 0).all(axis=0) & (self.slacks[-1] + more >= 0))
-        return (
-            self.policy(kept[safest_of_best(scores[kept], self.risks[kept])]) if len(kept) else None
-        )
+        return self.policies.among(kept) if len(kept) else None
 
     def best(self, penalty: float, budget: float | None = None) -> Policy | None:
-        return self._best_by(self.values - penalty * self.risks, budget)
+        return kept.best(penalty) if (kept := self._kept(budget)) else None
 
     def expected_utility(self, aversion: float) -> Policy:
-        return self._best_by(self.values - aversion * self.risks**2 / 2) or self.closest()
+        return kept.expected_utility(aversion) if (kept := self._kept()) else self.closest()
 
     def closest(self) -> Policy:
-        return self.policy(first_highest(self.slacks.min(axis=0), 1e-9))
+        return self.policies.member(first_highest(self.slacks.min(axis=0), 1e-9))
 
     def frontier(self, critical: float) -> list[Policy]:
-        kept = np.flatnonzero((self.slacks >= 0).all(axis=0))
-        return [self.policy(kept[at]) for at in upper_hull(self.values[kept], self.risks[kept])]
+        return kept.frontier() if (kept := self._kept()) else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,8 +154,7 @@ class Mixtures(Qualifying):
 
     def frontier(self, critical: float) -> list[Policy]:
         found = list(filter(None, map(self.best, np.linspace(0, 2, 9) * critical)))
-        points = np.array([(each.value, each.risk) for each in found]).T
-        return [found[at] for at in upper_hull(*points)]
+        return shortlist_of(found).frontier()
 
 
 def _floors(judges: Sequence[Judge]) -> Floats:
@@ -165,23 +164,13 @@ def _floors(judges: Sequence[Judge]) -> Floats:
 def qualifying(problem: Problem, search: Search, judges: Sequence[Judge]) -> Qualifying:
     if isinstance(search, LotterySearch):
         return Mixtures(search, judges)
-    if listed := search.listed():
-        slacks = []
-        for each in judges:
-            evidence, critical = each.claim.evidence, each.critical or 0
-            values = evidence.sign * evidence.estimates.values[listed.members].sum(axis=1)
-            risks = evidence.band.risks(evidence.estimates, listed.members, critical)
-            slacks.append(each.claim.slack(values, risks, critical) / each.claim.spread)
-        return Shortlist(*listed.options(), np.array(slacks), listed.policy, judges[-1].claim)
-    assert isinstance(search, CandidateSearch)
-    found = [*search.candidates, *_tilted(problem, search, judges)]
-    return Shortlist(
-        np.array([each.value for each in found]),
-        np.array([each.risk for each in found]),
-        np.array([[own.slack(each, search) for each in found] for own in judges]),
-        found.__getitem__,
-        judges[-1].claim,
-    )
+    if isinstance(search, CandidateSearch):
+        found = [*search.candidates, *_tilted(problem, search, judges)]
+        slacks = np.array([[own.slack(each, search) for each in found] for own in judges])
+        return Screened(shortlist_of(found), slacks, judges[-1].claim)
+    assert isinstance(search, ListedSearch)
+    slacks = np.array([each.slacks(search.members.members) for each in judges])
+    return Screened(search.shortlist, slacks, judges[-1].claim)
 
 
 def _tilted(problem: Problem, search: CandidateSearch, judges: Sequence[Judge]) -> Iterator[Policy]:

@@ -62,11 +62,7 @@ class UnlistedSearch(CandidateSearch):
                 [sums.largest_ratio(side * errors, self.variances) for side in (1, -1)]
             )
 
-        if settings.method == "paper":
-            return critical.plain_bootstrap(
-                lambda rows: paired(rows)[:, 0], len(loadings), settings
-            )
-        return critical.radial_bootstrap(paired, len(loadings), settings)
+        return critical.bootstrap(paired, len(loadings), settings)
 
     def name(self, policy: Policy) -> Assignment:
         return name_of(self.evidence, policy)

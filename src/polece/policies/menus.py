@@ -8,12 +8,11 @@ import numpy as np
 from polece.core.arrays import Ints
 from polece.core.critical import CriticalValue, Settings
 from polece.core.finite import FiniteClass, list_members, member_risks
-from polece.core.policies import Policy
-from polece.core.ties import safest_of_best
+from polece.core.policies import Policy, Shortlist
 from polece.errors import InputError
 from polece.estimation.evidence import Evidence
 from polece.policies.problem import Problem
-from polece.policies.protocol import Search
+from polece.policies.protocol import FiniteSearch, Search
 from polece.policies.rows import Assignment, PolicyRow, bounded, in_words
 
 
@@ -45,7 +44,7 @@ def estimates_of(evidence: Evidence, name: Assignment) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class ListedSearch(Search):
+class ListedSearch(FiniteSearch):
     """Every way to take one usable estimate from each cell. A menu has one cell."""
 
     members: FiniteClass
@@ -62,15 +61,9 @@ class ListedSearch(Search):
         risks = evidence.band.risks(evidence.estimates, members.members, critical.value)
         return replace(self, members=replace(members, stated_risks=risks))
 
-    def best(self, penalty: float) -> Policy:
-        return self.members.best(penalty)
-
-    def expected_utility(self, aversion: float) -> Policy:
-        values, risks = self.members.options()
-        return self.members.policy(safest_of_best(values - aversion * risks**2 / 2, risks))
-
-    def frontier(self, critical: float) -> list[Policy]:
-        return self.members.frontier(critical)
+    @property
+    def shortlist(self) -> Shortlist[Policy]:
+        return Shortlist(self.members.values, self.members.risks, self.members.policy)
 
     def name(self, policy: Policy) -> Assignment:
         return name_of(self.evidence, policy)
@@ -91,7 +84,8 @@ class ListedSearch(Search):
         blank = [None] * len(members)
         columns = (
             ["; ".join(cells + row) for row in arms],
-            *(each.tolist() for each in self.members.options()),
+            self.members.values.tolist(),
+            self.members.risks.tolist(),
             member_risks(evidence.estimates, members).tolist(),
             support.units[members].sum(axis=1).tolist() if support else blank,
             support.clusters[members].min(axis=1).tolist() if support else blank,

@@ -12,8 +12,7 @@ from polece.core.arrays import Floats, Ints
 from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimate
 from polece.core.finite import FiniteClass
-from polece.core.frontier import upper_hull
-from polece.core.policies import Policy, best_of, most_useful, most_useful_mix
+from polece.core.policies import Policy, Shortlist, most_useful_mix, shortlist_of
 from polece.estimation.evidence import Evidence
 from polece.policies.problem import Problem
 from polece.policies.rows import Assignment, PolicyRow, bounded
@@ -111,8 +110,25 @@ class Search(ABC):
         return ()
 
 
-class CandidateSearch(Search):
-    """A class too large to list, whose best policy at any penalty is among a few candidates."""
+class FiniteSearch(Search):
+    """A class whose best policy at any penalty is on one list."""
+
+    @property
+    @abstractmethod
+    def shortlist(self) -> Shortlist[Policy]: ...
+
+    def best(self, penalty: float) -> Policy:
+        return self.shortlist.best(penalty)
+
+    def expected_utility(self, aversion: float) -> Policy:
+        return self.shortlist.expected_utility(aversion)
+
+    def frontier(self, critical: float) -> list[Policy]:
+        return self.shortlist.frontier()
+
+
+class CandidateSearch(FiniteSearch):
+    """A class too large to list, for which a few candidates stand."""
 
     @property
     @abstractmethod
@@ -122,15 +138,9 @@ class CandidateSearch(Search):
     def tilted(self, others: Sequence[tuple[float, Problem]], depth: int) -> Policy | None:
         """Return the policy with the best estimate once other outcomes are added at a price."""
 
-    def best(self, penalty: float) -> Policy:
-        return best_of(self.candidates, penalty)
-
-    def expected_utility(self, aversion: float) -> Policy:
-        return most_useful(self.candidates, aversion)
-
-    def frontier(self, critical: float) -> list[Policy]:
-        values, risks = np.array([(each.value, each.risk) for each in self.candidates]).T
-        return [self.candidates[at] for at in upper_hull(values, risks)]
+    @property
+    def shortlist(self) -> Shortlist[Policy]:
+        return shortlist_of(self.candidates)
 
     def shown(self, critical: float) -> list[Policy]:
         return self.candidates

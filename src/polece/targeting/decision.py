@@ -12,7 +12,7 @@ from msgspec import structs
 from polece.core.arrays import Floats
 from polece.core.critical import CriticalValue, Settings, independent_menu
 from polece.core.estimates import Estimate
-from polece.core.frontier import upper_hull
+from polece.core.policies import Shortlist
 from polece.core.ties import safest_of_best
 from polece.deciding.alternatives import alternatives_to
 from polece.deciding.cautions import caution, thin_support
@@ -100,14 +100,7 @@ class Targeting:
         )
         critical, rows = independent_menu(1, alpha / max(uncertain, 1)).value, []
         for shares, own in zip(self._shares, weights, strict=True):
-            if own.max() == 1:
-                risk = evidence.band.risks(
-                    evidence.estimates, np.array([[own.argmax()]]), critical
-                )[0]
-            else:
-                risk = evidence.widened(alpha).risk(own)
-            value = evidence.sign * float(own @ evidence.estimates.values)
-            found = Estimate(value, evidence.estimates.risk(own), float(risk))
+            found = evidence.of_policy(own, critical, None if own.max() == 1 else alpha)
             rows.append(self._row(None, shares, found, critical))
         return rows
 
@@ -140,18 +133,13 @@ class Targeting:
 
     @cached_property
     def frontier(self) -> list[PolicyRow]:
-        hull = upper_hull(*self._points)
-        return with_penalties([self._eligible[at] for at in hull], self.evidence.sign)
+        return with_penalties(self._eligible.frontier(), self.evidence.sign)
 
     @cached_property
-    def _eligible(self) -> list[PolicyRow]:
-        return [row for row in self.table if not row.unmet] or [self.recommended]
-
-    @cached_property
-    def _points(self) -> Floats:
-        return np.array(
-            [(self.evidence.sign * row.value, row.std_error) for row in self._eligible]
-        ).T
+    def _eligible(self) -> Shortlist[PolicyRow]:
+        rows = [row for row in self.table if not row.unmet] or [self.recommended]
+        values, risks = np.array([(row.value, row.std_error) for row in rows]).T
+        return Shortlist(self.evidence.sign * values, risks, rows.__getitem__)
 
     @cached_property
     def alternatives(self) -> list[PolicyRow]:
@@ -170,8 +158,7 @@ class Targeting:
         )
 
     def at_penalty(self, penalty: float) -> PolicyRow:
-        values, risks = self._points
-        return self._eligible[safest_of_best(values - penalty * risks, risks)]
+        return self._eligible.best(penalty)
 
     def at_alpha(self, alpha: float) -> "Targeting":
         return replace(self, settings=replace(self.settings, alpha=alpha))

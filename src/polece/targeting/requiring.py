@@ -11,6 +11,7 @@ from msgspec import structs
 
 from polece.core.arrays import Floats
 from polece.core.critical import independent_menu
+from polece.deciding.contrasts import least_gain
 from polece.deciding.requiring import Requiring
 from polece.deciding.selection import Gain, Selection, with_requirements
 from polece.policies.problem import Claim
@@ -89,10 +90,7 @@ class RequiringTargeting(Targeting):
             for share, arm in zip(shares, np.eye(len(shares)), strict=True)
             if share
         ]
-        bound = found.value - critical * max(sum(risks), found.risk)
-        return Gain(
-            value=sign * found.value + 0.0, std_error=found.std_error, bound=sign * bound + 0.0
-        )
+        return least_gain([replace(found, risk=max(sum(risks), found.risk))], critical, sign)
 
     @cached_property
     def selection(self) -> Selection:
