@@ -8,9 +8,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from benchmarks.timing import Row, agree, seconds
 
 ROWS = 3_000_000
+_PAIRS = 11  # the two take turns, so that a busy machine slows both alike
 _WRITE = """
 import sys, numpy as np, pandas as pd
 path, rows, unused, delimiter, decimal = sys.argv[1:]
@@ -62,11 +65,13 @@ def large_files() -> Iterator[Row]:
                 ("-m", "polece", "trial", path, *_FLAGS.split()),
                 ("-c", _PANDAS, path, *marks),
             )
-            ours, theirs = (min(_measured(*command) for _ in range(2)) for command in commands)
+            runs = [[_measured(*command) for command in commands] for _ in range(_PAIRS)]
+        ours, theirs = np.median(runs, axis=0)
+        ratios = sorted(first[0] / second[0] for first, second in runs)
         agree(ours[2] - theirs[2], 1e-9, "bounds differ")
         yield (
             f"CSV of {ROWS:,} simulated rows, {form}, against pandas",
             *(f"{seconds(time)}, {memory:,.0f} MB" for time, memory, _ in (ours, theirs)),
-            f"{ours[0] / theirs[0]:.2f}×, {ours[1] / theirs[1]:.2f}×",
-            "same bound",
+            f"{np.median(ratios):.2f}×, {ours[1] / theirs[1]:.2f}×",
+            f"same bound; {_PAIRS} pairs of runs gave {ratios[0]:.2f} to {ratios[-1]:.2f}×",
         )

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ import pyarrow.csv
 
 from polece.common.defaults import MAX_LINE
 from polece.errors import InputError
+from polece.reading.formats.encodings import line_ends
 from polece.reading.formats.layout import Row
 from polece.reading.labels import clean
 from polece.reading.numbers import MISSING, is_number
@@ -23,33 +23,32 @@ class RowReader:
 
     def __init__(self, chunks: Iterator[tuple[str, bool]], delimiter: str, name: str) -> None:
         self._chunks, self._delimiter, self._name = chunks, delimiter, name
-        self._waiting: deque[str] = deque()
+        self._waiting, self._size = io.StringIO(), 0
         self._spans: list[str] = []
-        self._last, self.line = False, 0
+        self._last, self.line, self.has_apostrophes = False, 0, False
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
         self._reader = csv.reader(self._lines(), delimiter=delimiter, skipinitialspace=True)
 
     @property
     def drained(self) -> bool:
-        return not self._waiting
+        return self._waiting.tell() == self._size
 
     def take_chunk(self) -> tuple[str, bool]:
-        text = "".join(self._waiting)
-        self._waiting.clear()
+        text = self._waiting.read()
         while not self._last and (not text or text.isspace()):
             self.line += text.count("\n")
             text, self._last = next(self._chunks)
+            self.has_apostrophes |= "'" in text
         return text, self._last
 
     def put_back(self, text: str) -> None:
-        self._waiting.extend(io.StringIO(text, newline="\n"))
+        self._waiting, self._size = io.StringIO(text, newline="\n"), len(text)
 
     def _lines(self) -> Iterator[str]:
-        while self._waiting or not self._last:
-            if not self._waiting:
+        while (line := self._waiting.readline()) or not self._last:
+            if not line:
                 self.put_back(self.take_chunk()[0])
                 continue
-            line = self._waiting.popleft()
             if self._delimiter == " ":
                 line = line.replace("\t", " ").strip() + "\n"
             self.line += 1
@@ -119,28 +118,31 @@ def read_quickly(
     names = list(map(str, range(fields)))
     wanted = [names[at] for at in kept] + names[len(header) :]
     blank = delimiter * (fields - 1) + "\n"  # an open quotation mark would swallow this row
+    content = (text + blank).encode()
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader((text + blank).encode()),
+            pa.BufferReader(content),
             pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 18),
             pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=has_quotes),
             pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(wanted, pa.large_string()), include_columns=wanted
+                column_types=dict.fromkeys(wanted, pa.large_string()),
+                include_columns=wanted,
+                check_utf8=False,
             ),
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != text.count("\n") + 1:
+    if len(table) != line_ends(content):
         return None
     columns = [column[:-1] for column in table.columns]
     if any(pc.any(pc.not_equal(extra, "")).as_py() for extra in columns[len(kept) :]):
         return None
     # A row that may be blank, or the header again, needs its other fields looked at.
     special = pa.scalar(True)
+    is_bare = text.isascii() and not any(each in text for each in {" ", "\t", '"'} - {delimiter})
     for column, at in zip(columns, kept, strict=False):
-        bare = pc.utf8_trim_whitespace(column)
-        bare = pc.utf8_trim(bare, '\ufeff"') if has_quotes or not text.isascii() else bare
-        special = pc.and_(special, pc.is_in(bare, pa.array(["", header[at]], bare.type)))
-        if not pc.any(special).as_py():
+        bare = column if is_bare else pc.utf8_trim(pc.utf8_trim_whitespace(column), '\ufeff"')
+        is_odd = pc.or_(pc.equal(pc.binary_length(bare), 0), pc.equal(bare, header[at]))
+        if not pc.any(special := pc.and_(special, is_odd)).as_py():
             return columns[: len(kept)]
     return None

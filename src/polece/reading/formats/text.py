@@ -115,7 +115,8 @@ def read_delimited(chunks: Iterator[tuple[str, bool]], request: Request) -> Tabl
     extra = layout.extra_headers(rows[: len(regular)], request.used(header))
     pieces, notes = _body(records, shape, rows[extra:], request)
 
-    frame = pd.DataFrame(dict(enumerate(map(_joined, zip(*pieces, strict=True)))))
+    columns = (_joined(each, records.has_apostrophes) for each in zip(*pieces, strict=True))
+    frame = pd.DataFrame(dict(enumerate(columns)))
     if top.cells[-1].startswith('="'):
         frame = frame.map(_bare)
     frame.columns = pd.Index([header[at] for at in shape.kept])
@@ -160,9 +161,9 @@ def _body(
         rows, size = more, size + sum(column.nbytes for column in pieces[-1])
 
 
-def _joined(pieces: Sequence[Any]) -> Any:
+def _joined(pieces: Sequence[Any], has_apostrophes: bool) -> Any:
     """Join a column's pieces, and drop the apostrophes that guard text from a spreadsheet."""
     texts = pa.chunked_array([part for each in pieces for part in each.chunks], pa.large_string())
-    if pc.any(pc.starts_with(texts, "'")).as_py():
+    if has_apostrophes and pc.any(pc.starts_with(texts, "'")).as_py():
         texts = pc.replace_substring_regex(texts, f"^'({files.FORMULA})", r"\1")
     return pd.arrays.ArrowStringArray(texts)
