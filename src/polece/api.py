@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import field
+from dataclasses import field, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,13 +11,13 @@ import pyarrow
 
 from polece.common.declare import Option, Options, picked, takes
 from polece.common.files import Location
-from polece.core.arrays import Floats
+from polece.core.arrays import Floats, first_rows, renumber
 from polece.core.critical import Settings
 from polece.decided import decide
 from polece.deciding.selection import Look
 from polece.errors import InputError
 from polece.estimation.sample.arrays import sample_of
-from polece.estimation.sample.rows import trial_columns
+from polece.estimation.sample.rows import Rows, has_worst_case, trial_columns
 from polece.estimation.tables.from_file import estimate_columns, read_programs
 from polece.estimation.tables.programs import declare_riskless, gather
 from polece.options.plan import PlanOptions
@@ -33,7 +33,6 @@ from polece.problems import trial_problem, with_worst_case
 from polece.reading.dialect import Dialect
 from polece.reading.labels import label_of
 from polece.reading.read import Data, open_data, read_table
-from polece.reading.table import Table
 from polece.report.recipe import Recipe, recipe_of
 from polece.result import Origin, Result, TargetResult, result_of
 from polece.watching.days import rows_so_far
@@ -219,17 +218,18 @@ def analyse_trial(data: Data, options: TrialOptions, dialect: Dialect) -> Result
         raise InputError("--small-sample is another name for the default; give it or --plain")
     table = open_data(data, trial_columns(options), dialect)
     table, read, days = rows_so_far(table, options)
+    arms = _typed_arms(read, is_file=isinstance(data, str | os.PathLike))
+    everyone = table if has_worst_case(read.reading, options) else None
+    table = replace(read.table, frame=pd.DataFrame())  # a large file's text takes much memory
+    read = replace(read, table=table)
+    pyarrow.default_memory_pool().release_unused()
     sample = sample_of(read, options)
     del read
-    arms = _typed_arms(
-        table, sample.arms, options.names("arm"), isinstance(data, str | os.PathLike)
-    )
-    if not sample.reading.outcomes_missing:  # the file's text is no longer needed
-        table = Table(table.frame[:0].copy())
-        pyarrow.default_memory_pool().release_unused()
     name = "target" if isinstance(options, TargetOptions) else "trial"
     recipe = recipe_of(name, data, sample.arrays(), options, dialect)
-    problem = with_worst_case(trial_problem(sample, options), table, sample.reading, options)
+    problem = trial_problem(sample, options)
+    if everyone is not None:
+        problem = with_worst_case(problem, everyone, options)
     looks = list(looks_at(sample, problem, days, options)) if options.anytime else []
     return _result(problem, options, recipe, data, looks=looks, sample=sample, arms=arms)
 
@@ -244,18 +244,16 @@ def analyse_table(
     return _result(problem, options, recipe, path, options.covariance)
 
 
-def _typed_arms(
-    table: Table, arms: Sequence[str], columns: Sequence[str], is_file: bool
-) -> dict[str, object]:
+def _typed_arms(read: Rows, is_file: bool) -> dict[str, object]:
     """Find each arm as its column holds it. In a file, numbers are taken as pandas takes them."""
-    if len(columns) != 1:
+    if len(columns := read.columns["arm"]) != 1:
         return {}
     if not is_file:
-        return {
-            label_of(each): each for each in table.column(columns[0]).dropna().unique().tolist()
-        }
+        examples = read.used[first_rows(renumber(read.arm.codes[read.used])[1])]
+        entries = read.table.column(columns[0].name).array[examples].tolist()
+        return {label_of(each): each for each in entries}
     try:
-        return dict(zip(arms, pd.to_numeric(pd.Series(arms)).tolist(), strict=True))
+        return dict(zip(read.arm.names, pd.to_numeric(read.arm.names).tolist(), strict=True))
     except ValueError:
         return {}
 

@@ -10,7 +10,6 @@ from polece.estimation.aims import goal_of
 from polece.estimation.estimate import estimate_trial
 from polece.estimation.ratios import estimate_ratio
 from polece.estimation.sample.arrays import Sample, read_sample
-from polece.estimation.sample.rows import has_worst_case
 from polece.estimation.untried import untried_groups, untried_in_words
 from polece.goal import Goal
 from polece.options.target import TargetOptions
@@ -19,7 +18,6 @@ from polece.policies.claims import with_claims
 from polece.policies.problem import Problem
 from polece.policies.trees.features import binned, binned_like, check_band_size
 from polece.policies.trees.posing import problem_of_rows
-from polece.reading.record import Reading
 from polece.reading.table import Table
 from polece.targeting.posing import pose_target
 
@@ -37,12 +35,8 @@ def trial_problem(sample: Sample, options: Analysis) -> Problem:
     return problem.checked_against(valid)
 
 
-def with_worst_case(
-    problem: Problem, table: Table, reading: Reading, options: TrialOptions
-) -> Problem:
+def with_worst_case(problem: Problem, table: Table, options: TrialOptions) -> Problem:
     """Add the problem in which missing yes/no outcomes are at their worst, from the whole table."""
-    if not has_worst_case(reading, options):
-        return problem
     options = replace(options, outcome_range=(0, 1))
     if options.capacity and options.by:  # more rows shift the cells' shares, and so the limits
         no_limits: Any = dict.fromkeys(options.capacity, 1.0)

@@ -38,7 +38,6 @@ def are_reused(own: Sample, table: Table, options: TrialOptions) -> bool:
 
 def _fingerprints(sample: Sample) -> Any:
     trial = sample.trial
-    assert sample.rows is not None
     found = {
         "arm": np.array(sample.arms)[trial.arm],
         "outcome": trial.outcome,

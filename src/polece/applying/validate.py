@@ -11,7 +11,7 @@ from polece.applying.assign import Assigned, assigned, with_missing_codes
 from polece.applying.groups import Groups, tree_columns
 from polece.applying.reuse import are_reused
 from polece.checks.run import checked_rows
-from polece.core.arrays import Floats
+from polece.core.arrays import Floats, first_rows
 from polece.core.critical import independent_menu
 from polece.core.estimates import Estimate
 from polece.decided import Decided, fitted_model
@@ -202,8 +202,7 @@ def _estimated(
     problem = with_claims(pose, sample, _fresh_goal(goal, sample), options)
     evidence = problem.evidence
     weights: Floats = np.zeros(evidence.usable.shape)
-    group = np.empty(len(weights), np.intp)
-    group[sample.trial.cell[:: sample.copies]] = groups.group.codes[sample.rows]
+    group = groups.group.codes[sample.rows[first_rows(sample.trial.cell[:: sample.copies])]]
     for row, at in zip(weights, group.tolist(), strict=True):
         for arm, chance in groups.chances[at].items():
             if chance:

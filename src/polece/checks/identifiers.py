@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from polece.checks.subject import FALSE_ALARM, Finding, Findings, Subject
-from polece.core.arrays import Ints
+from polece.core.arrays import Ints, combine
 from polece.errors import InputError
 from polece.reading import headers
 from polece.reading.headers import says
@@ -64,9 +64,10 @@ def repeats(subject: Subject) -> Findings:
 def _repeats_in(subject: Subject, name: str) -> Findings:
     from scipy.special import bdtrc
 
-    if len(rows := subject.read.used) > _MOST_COMPARED:
-        if not says(headers.IDENTIFIER, name):
-            return None
+    is_large = len(rows := subject.read.used) > _MOST_COMPARED
+    if not says(headers.IDENTIFIER, name) and (is_large or len(subject.glimpses[name]) < 10):
+        return None
+    if is_large:
         rows = _thinned(subject.table.column(name), rows)
     rows, ids, examples = _numbered(subject, name, rows)
     count, numbers = int(ids.max(initial=-1)) + 1, [parse(each, ".") for each in examples]
@@ -134,29 +135,44 @@ def copies(subject: Subject) -> Findings:
     read, roles, used = subject.read, subject.roles, subject.read.used
     if roles.cluster or roles.scores or len(used) > _MOST_COMPARED:
         return None
-    try:
-        rows = pd.util.hash_pandas_object(subject.table.frame.iloc[used], index=False)
-    except TypeError:  # a column holds lists or the like
-        return None
-    times = np.unique(rows, return_counts=True)[1]
     if roles.counts:  # small or round numbers of units may match by chance
-        is_telling = read.counts[used].min() >= 100 and (read.counts[used] % 10).any()
-        is_copied = is_telling and len(times) <= 0.75 * len(used)
+        counts = read.counts[used]
+        is_telling = counts.min() >= 100 and (counts % 10).any()
+        if not is_telling or len(set(counts)) > 0.75 * len(used):
+            return []
+    try:
+        times = _times(subject.table.frame, used)
+    except (TypeError, NotImplementedError):  # a column holds lists or the like
+        return None
+    if roles.counts:
+        is_copied = len(times) <= 0.75 * len(used)
     else:
         # Outcomes that tie by chance would do so across the arms as well as within them.
         ties = len(times) - len(np.unique(read.columns["outcome"][0].numbers[used]))
         shares = np.bincount(read.arm.codes[used]) / len(used)
         by_chance = (ties + 3) / max(1 - float(shares @ shares), 1e-9)
-        is_copied = np.sum(times > 1) > max(10 * by_chance, 0.05 * len(used))
-        is_copied = (is_copied and np.median(times) <= 3) or (
-            len(times) >= 30 and np.gcd.reduce(times) > 1
-        )
+        are_many = np.sum(times > 1) > max(10 * by_chance, 0.05 * len(used))
+        is_whole = len(times) >= 30 and np.gcd.reduce(times) > 1  # every row has its copy
+        is_copied = bool(is_whole or (are_many and np.median(times) <= 3))
     text = (
         f"Of the {len(used):,} rows, {len(used) - len(times):,} are exact copies of others, so "
         "some units may have been counted more than once."
     )
     remedy = "Delete the copies, or give the units' identifier to --cluster."
-    return [Finding(text, remedy)] * bool(is_copied)
+    return [Finding(text, remedy)] * is_copied
+
+
+def _times(frame: pd.DataFrame, rows: Ints) -> Ints:
+    """Count the copies of each distinct row. A row that differs from all others drops out early."""
+    tied, group = rows, 0 * rows
+    for _, column in frame.items():
+        group = combine([group, pd.factorize(column.array[tied])[0] + 1], len(tied))
+        repeats = np.bincount(group)[group] > 1
+        if not len(tied := tied[repeats]):
+            return np.ones(len(rows), np.intp)
+        group = group[repeats]
+    times = np.unique(group, return_counts=True)[1]
+    return np.pad(times, (0, len(rows) - len(tied)), constant_values=1)
 
 
 def _thinned(column: "pd.Series[Any]", rows: Ints) -> Ints:

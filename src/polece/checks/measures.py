@@ -12,7 +12,7 @@ from polece.reading import headers
 from polece.reading.columns import NO, YES
 from polece.reading.headers import says
 from polece.reading.labels import Labels, fold
-from polece.reading.numbers import parse
+from polece.reading.numbers import is_number, parse
 
 _MOST_ROWS, _MOST_LEVELS = 50_000, 50
 _OTHER_SCALE = 10  # one quantity seldom differs by this factor between groups
@@ -57,7 +57,9 @@ def _in_sums(subject: Subject, name: str) -> list[Finding]:
 
 def _in_rows(subject: Subject, name: str) -> list[Finding]:
     """A long table has each unit once for every metric, so its levels are equally large."""
-    if not subject.has_few_values(name, _MOST_LEVELS):
+    seen, is_experiment = subject.glimpses[name], says(headers.EXPERIMENT, name)
+    is_numeric = any(map(is_number, seen)) and not subject.table.named_values(name)
+    if len(seen) > _MOST_LEVELS or (is_numeric and not is_experiment):
         return []
     rows = subject.some(_MOST_ROWS)
     labels = subject.part(name, rows).labels(name)
@@ -66,7 +68,7 @@ def _in_rows(subject: Subject, name: str) -> list[Finding]:
     sizes = _sizes(subject, labels.codes, rows)
     if np.count_nonzero(sizes) < 2 * len(sizes):  # a metric's name is found in several arms
         return []
-    if says(headers.EXPERIMENT, name):
+    if is_experiment:
         return [_finding(name, labels, is_metric=False)]
     if any(parse(each, ".") is not None or fold(each) in YES | NO for each in labels.names):
         return []

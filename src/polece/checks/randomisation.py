@@ -186,7 +186,7 @@ def _p_value(subject: Subject, column: _Tested) -> float:
 
     def stratum_share(amounts: Floats) -> Floats:
         whole = np.maximum(np.bincount(home, size[:, 0]), 1e-300)[:, None]
-        return np.asarray((group_sums(home, amounts, len(whole), np.ones(len(home))) / whole)[home])
+        return np.asarray((group_sums(home, amounts, len(whole)) / whole)[home])
 
     share, chance = stratum_share(sums), stratum_share(got * size)
     excess = sums - size * share

@@ -13,6 +13,7 @@ from polece.errors import InputError
 from polece.estimation.sample.rows import Rows
 from polece.options.roles import ROLES
 from polece.options.trial import TrialOptions
+from polece.reading.dates import is_like_date
 from polece.reading.headers import TIME, is_telling, says
 from polece.reading.labels import Labels, fold
 from polece.reading.numbers import parse
@@ -57,11 +58,12 @@ class Subject:
     @cached_property
     def others(self) -> list[str]:
         """The readable columns that have no role."""
-        names = Counter(map(fold, self.table.frame.columns))
+        headers = list(map(str, self.table.frame.columns.tolist()))
+        names = Counter(map(fold, headers))
         taken = set(map(fold, self.roles.names(*ROLES)))
         return [
             name
-            for name in map(str, self.table.frame.columns)
+            for name in headers
             if names[fold(name)] == 1
             and fold(name) not in taken
             and name not in self.table.unreadable
@@ -72,7 +74,9 @@ class Subject:
     def divisions(self) -> dict[str, Labels]:
         """The columns that divide a table of sums alike for every arm, such as its days."""
         found, arm = {}, self.read.arm.codes
-        for name in *self.others, *self.roles.names("strata", "by"):
+        is_whole = len(self.table) < 300  # so a glimpse shows every value
+        varied = [name for name in self.others if len(self.glimpses[name]) > 1 or not is_whole]
+        for name in *varied, *self.roles.names("strata", "by"):
             with suppress(InputError):
                 labels = self.table.labels(name)
                 level = labels.codes + 1
@@ -103,13 +107,19 @@ class Subject:
         """Return some rows of one column, which is quicker to read than all of a large file's."""
         return replace(self.table, frame=self.table.column(name).iloc[rows].to_frame(), origin=None)
 
-    def has_few_values(self, name: str, most: int) -> bool:
-        """Judge by some 300 rows, before a column of amounts is read as labels."""
-        some = self.table.column(name).iloc[:: len(self.table) // 300 + 1]
-        return len(set(map(str, some.tolist()))) <= most
+    @cached_property
+    def glimpses(self) -> dict[str, set[str]]:
+        """What some 300 rows of each other column hold, which rules most columns out quickly."""
+        step = len(self.table) // 300 + 1
+        return {
+            name: set(map(str, self.table.column(name).array[::step].tolist()))
+            for name in self.others
+        }
 
     def days(self, name: str, rows: Ints) -> Floats | None:
         """Read these rows of a column as dates, or as numbers if its header speaks of time."""
+        if not (says(TIME, name) or self._may_hold_dates(name)):
+            return None
         with suppress(InputError):
             read = replace(self.part(name, rows), date_order="day first").read_numbers(name)
             is_stamp = (read.values > 1e9).all()  # as seconds since 1970 are
@@ -119,6 +129,9 @@ class Subject:
             ):
                 return read.values
         return None
+
+    def _may_hold_dates(self, name: str) -> bool:
+        return name not in self.glimpses or any(map(is_like_date, self.glimpses[name]))
 
     def some(self, most: int) -> Ints:
         """Return the rows that were used or, if they are more than this, a random part of them."""

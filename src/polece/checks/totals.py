@@ -17,12 +17,10 @@ def _levels(subject: Subject) -> Iterator[tuple[str, str, Bools, list[Ints]]]:
     for name, labels in ({subject.roles.names("arm")[0]: arm} | divisions).items():
         own = [] if labels is arm else [arm.codes + 1]
         rest = [each.codes + 1 for each in divisions.values() if each is not labels]
-        groups = [combine(each, len(arm.codes)) for each in (own + rest, own)]
-        few = len(labels.names) <= 12
+        groups = [combine(each, len(arm.codes)) for each in ([own + rest, own] if rest else [own])]
         for code, label in enumerate(("", *labels.names), start=-1):
-            if (few or not label or says(headers.ALL, label)) and (
-                rows := labels.codes == code
-            ).any():
+            is_examined = len(labels.names) <= 12 or not label or says(headers.ALL, label)
+            if is_examined and (rows := labels.codes == code).any():
                 yield name, label, rows, groups
 
 

@@ -38,6 +38,8 @@ def blocks(count: int, size: int) -> list[slice]:
 
 def renumber(codes: Ints) -> tuple[Ints, Ints]:
     """Return the distinct codes in order, and each entry's position among them."""
+    if (codes[1:] > codes[:-1]).all():
+        return codes, np.arange(len(codes))
     if codes.max() > 16 * len(codes):
         return np.unique(codes, return_inverse=True)
     present = np.zeros(codes.max() + 1, dtype=bool)
@@ -52,8 +54,17 @@ def combine(codes: Sequence[Ints], rows: int) -> Ints:
     """Number the combinations that occur, from 0, with the last column varying fastest."""
     combined = np.zeros(rows, dtype=np.intp)
     for column in codes:
-        combined = renumber(combined * (column.max() + 1) + column)[1]
-    return combined
+        if int(combined.max()) * (width := int(column.max()) + 1) > 2**62:
+            combined = renumber(combined)[1]
+        combined = combined * width + column
+    return renumber(combined)[1] if codes else combined
+
+
+def first_rows(codes: Ints) -> Ints:
+    """Return the first row that has each code, where the codes count from 0 without a gap."""
+    found = np.full(codes.max(initial=-1) + 1, len(codes))
+    np.minimum.at(found, codes, np.arange(len(codes)))
+    return found
 
 
 def first_faults(tests: Mapping[str, Bools]) -> dict[int, str]:
@@ -91,8 +102,8 @@ def row_gains(scores: Floats, cell: Ints, baseline: Baseline) -> Floats:
 
 def by_first_appearance(codes: Ints) -> Ints:
     """Number the codes afresh, so that the result does not depend on what they were called."""
-    _, first, place = np.unique(codes, return_index=True, return_inverse=True)
-    return np.asarray(np.argsort(np.argsort(first))[place])
+    place = renumber(codes)[1]
+    return renumber(first_rows(place)[place])[1]
 
 
 def totals(row: Ints, column: Ints, weights: Floats, shape: tuple[int, int]) -> Floats:
@@ -101,9 +112,9 @@ def totals(row: Ints, column: Ints, weights: Floats, shape: tuple[int, int]) -> 
     return np.asarray(flat.reshape(shape), dtype=float)
 
 
-def group_sums(group: Ints, columns: Floats, groups: int, weights: Floats) -> Floats:
+def group_sums(group: Ints, columns: Floats, groups: int, weights: Floats | None = None) -> Floats:
     """Return the weighted sum of each column within each group."""
     sums = np.empty((groups, columns.shape[1]))
     for index, column in enumerate(columns.T):
-        sums[:, index] = np.bincount(group, weights * column, minlength=groups)
+        sums[:, index] = np.bincount(group, column if weights is None else weights * column, groups)
     return sums

@@ -13,7 +13,7 @@ from statistics import NormalDist
 import numpy as np
 
 from polece.common.defaults import BATCHES
-from polece.core.arrays import Floats, Ints, Purpose, stream
+from polece.core.arrays import Floats, Ints, Purpose, group_sums, stream
 from polece.core.estimates import Estimate
 
 LEARNED = 0.7
@@ -87,20 +87,20 @@ class Scores:
         if not error:
             return Estimate(value, 0.0, pooled)
         influence = influence / error
+        cubes = influence**2 * influence  # a power above 2 takes twenty times as long
         error *= sqrt(count / (count - 1))
         critical = max(-NormalDist().inv_cdf(alpha), 1.0)
         # Satterthwaite's degrees of freedom, and Hall's term for a t statistic's skew.
-        freedom = min(2 / max(float(copies @ influence**4) - 1 / count, 1e-3 / count), count - 1)
+        excess = max(float(copies @ (cubes * influence)) - 1 / count, 1e-3 / count)
+        freedom = min(2 / excess, count - 1)
         student = -stdtrit(freedom, NormalDist().cdf(-critical))
-        skew = max(-float(copies @ influence**3), 0) * (2 * critical**2 + 1) / 6
+        skew = max(-float(copies @ cubes), 0) * (2 * critical**2 + 1) / 6
         return Estimate(value, error, max(float(error * (student + skew) / critical), pooled))
 
     def _pooled(self, multipliers: Floats) -> float:
         """Return the standard error if each arm is as noisy in every row as it is on average."""
         sizes = np.bincount(self.cluster, self.weights)
-        sums = np.column_stack(
-            [np.bincount(self.cluster, self.weights * column) for column in multipliers.T]
-        )
+        sums = group_sums(self.cluster, multipliers, len(sizes), self.weights)
         variance = (
             np.sum((sums.T / self.copies) @ sums * self.covariance) / (sizes**2 / self.copies).sum()
         )

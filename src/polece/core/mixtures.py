@@ -7,7 +7,7 @@ from typing import Any
 import cvxpy
 import numpy as np
 
-from polece.core.arrays import Floats, Ints
+from polece.core.arrays import Floats, Ints, first_rows
 from polece.core.estimates import Estimates
 from polece.errors import PoleceError
 
@@ -44,7 +44,7 @@ class MixtureProgram:
         return estimates.values - estimates.values[np.searchsorted(self._cell, self._cell)]
 
     def _level(self, estimates: Estimates) -> float:
-        return float(estimates.values[np.unique(self._cell, return_index=True)[1]].sum())
+        return float(estimates.values[first_rows(self._cell)].sum())
 
     def _bound(self, estimates: Estimates, critical: Any, spread: float) -> Any:
         value = self._centred(estimates) / spread @ self._chances

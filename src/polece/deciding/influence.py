@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polece.core.arrays import row_gains
+from polece.core.arrays import first_rows, row_gains
 from polece.core.policies import Policy
 from polece.core.ties import levelled
 from polece.estimation.units import UnitScores
@@ -41,7 +41,7 @@ def influences(
         cell[:] = [places[name] for name in units.cell]
     scores = row_gains(scores, cell, evidence.measure.baseline(evidence.options))
     cluster = np.arange(len(scores)) if units.cluster is None else units.cluster - 1
-    first = units.row[np.unique(cluster, return_index=True)[1]]
+    first = units.row[first_rows(cluster)]
     for rule in ("polece", "ewm") if units.count is None else ():
         policy = chosen[rule]
         chances, name = search.chances_in_trial(policy, cell), search.name(policy)

@@ -113,7 +113,6 @@ def estimate_trial(sample: Sample, measure: Measure, estimator: Estimator) -> Es
 
 def _unit_scores(sample: Sample, measure: Measure, estimator: Estimator) -> UnitScores:
     trial = sample.measured(measure)
-    assert sample.file_rows is not None
     if trial.summarised:
         raise InputError("means and standard deviations have no units to score; give their rows")
     copies = sample.copies

@@ -92,7 +92,7 @@ class _Binned:
 def untried_groups(sample: Sample, columns: Sequence[Column], in_pairs: bool) -> list[Untried]:
     """Search each column, and with `in_pairs` also each column within the sides of each other."""
     trial = sample.trial
-    if not columns or sample.rows is None or sample.scores is not None:
+    if not columns or sample.scores is not None:
         return []
     # A gap in the whole is a gap in any part, and most trials show none in a quick look at a part.
     counts = np.bincount(trial.arm)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import isfinite
 from numbers import Real
 from typing import Annotated, Any
@@ -49,8 +50,8 @@ class Shuffle:
     sign: int = 0  # if not 0, rows are put in an order of their own, in which this sign is better
 
 
-def _folded(names: Iterable[str]) -> list[str]:
-    return [name.strip().casefold() for name in names]
+def _fold(name: str) -> str:
+    return name.strip().casefold()
 
 
 def _ends(given: Any) -> tuple[float, ...]:
@@ -224,7 +225,7 @@ class Roles(Requirements, ColumnTypes):
         if (self.events or self.spread) and not self.counts:
             flag = "--events" if self.events else "--sd"
             raise InputError(f"{flag} needs each row's number of units; name it with --counts")
-        sums = _folded(filter(None, (self.outcome, self.events, self.spread, self.counts)))
+        sums = list(map(_fold, filter(None, (self.outcome, self.events, self.spread, self.counts))))
         if (self.events or self.spread) and len(set(sums)) < len(sums):
             raise InputError("the outcome, --events, --sd and --counts must be different columns")
         others = [f"--{role}" for role in _NEED_UNITS if self.names(role)]
@@ -245,42 +246,50 @@ class Roles(Requirements, ColumnTypes):
                     f"with {form}, the table does not show how {self.names(role)[0]!r} varies "
                     f"among units, which --{role} needs; give {remedy}"
                 )
-        design = self.names("arm", "by", "baseline", "covariates", "strata", "tree", "cluster")
+        design = "arm", "by", "baseline", "covariates", "strata", "tree", "cluster", "counts"
         for name in self.names(*FURTHER_OUTCOMES):
-            if _folded([name])[0] in _folded([*design, *self.names("counts")]):
+            if self.plays(name, *design):
                 raise InputError(
                     f"column {name!r} is an outcome here, and can have no other role; remove it "
                     "from the other option, or give a copy of it"
                 )
 
     def _check_overlaps(self) -> None:
-        taken = _folded(self.names("by", "baseline", "covariates", "strata", "tree"))
+        taken = set(map(_fold, self.names("by", "baseline", "covariates", "strata", "tree")))
         for name in (*self.names("outcome", "events"), *self.names("arm")):
-            if _folded([name])[0] in taken:
+            if _fold(name) in taken:
                 raise InputError(
                     f"column {name!r} is the outcome or the arm, and can have no other role"
                     "; remove it from the other option"
                 )
-            taken += _folded([name])
+            taken.add(_fold(name))
         for name in self.names("categorical", "numeric"):
-            if _folded([name])[0] not in _folded(self.names(*ROLES)):
+            if not self.plays(name, *ROLES):
                 raise InputError(
                     f"column {name!r} is given a type but no role; add it to --covariates"
                 )
         for name in self.names("categorical"):
-            if _folded([name])[0] in _folded(self.names("numeric", "outcome")):
+            if self.plays(name, "numeric", "outcome"):
                 raise InputError(f"column {name!r} must be a number, and cannot be --categorical")
 
     def names(self, *roles: str) -> tuple[str, ...]:
         """Return the columns that have any of these roles."""
-        found: list[str] = []
-        for role in roles:
-            given = getattr(self, "spread" if role == "sd" else role)
-            given = (given or {}).values() if role == "scores" else given
-            if role == "require":  # a requirement on the outcome itself needs no other column
-                own = _folded(self.names("outcome", "events"))
-                columns = (each.column for each in self.requirements)
-                given = [name for name in columns if _folded([name])[0] not in own]
-            if not hasattr(given, "items"):  # known propensities may be numbers for each arm
-                found += [given] if isinstance(given, str) else given or ()
-        return tuple(dict.fromkeys(map(str, found)))
+        return tuple(dict.fromkeys(name for role in roles for name in self._columns[role]))
+
+    def plays(self, name: str, *roles: str) -> bool:
+        """Say whether a column has any of these roles, in whatever letter case."""
+        return _fold(name) in map(_fold, self.names(*roles))
+
+    @cached_property
+    def _columns(self) -> dict[str, Sequence[str]]:
+        given = {role: getattr(self, role) for role in (*ROLES, "categorical", "numeric")}
+        # A requirement on the outcome itself needs no other column.
+        own = {_fold(name) for name in (self.outcome, self.events) if name}
+        limited = [each.column for each in self.requirements if _fold(each.column) not in own]
+        scores = list(map(str, (self.scores or {}).values()))
+        given |= {"sd": self.spread, "require": limited, "scores": scores}
+        # Prices and propensities may be numbers for each arm, and then have no column.
+        return {
+            role: [each] if isinstance(each, str) else () if hasattr(each, "items") else each or ()
+            for role, each in given.items()
+        }

@@ -70,13 +70,7 @@ class Column:
 
 def as_number(table: Table, name: str, coded: bool = True) -> Column:
     """Read numbers or dates. If `coded`, warn of values that look like missing codes."""
-    found = table.read_numbers(name)
-    if found.unread is not None:
-        raise InputError(
-            f"column {name!r} of {table.name} holds {found.unread!r}, not a number"
-            "; correct it, or name it with --missing"
-        )
-    return _number(table, name, found, coded)
+    return _number(table, name, table.only_numbers(name), coded)
 
 
 def as_outcome(table: Table, name: str, success: object = None) -> Column:

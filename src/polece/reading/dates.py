@@ -9,8 +9,9 @@ import pandas as pd
 
 from polece.core.arrays import Floats
 
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 _SHAPE = re.compile(
-    r"\d{1,4}[-/.]\d\d?[-/.]\d|\d\d?[- ]?[A-Za-z]{3,9}[- ]?\d\d|[A-Za-z]{3,9} \d\d?, \d"
+    rf"(?i)\d{{1,4}}[-/.]\d\d?[-/.]\d|\d\d?[- ]?{_MONTH}[- ]?\d\d|{_MONTH} \d\d?, \d"
 )
 _DAYS = ["%Y/%m/%d", "%d%b%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y"]
 _DAYS += ["%B %d, %Y", "%d.%m.%Y"]
@@ -27,12 +28,16 @@ def days(moments: Any) -> Floats:
     return np.asarray((naive.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "D"))
 
 
+def is_like_date(text: str) -> bool:
+    return _SHAPE.match(text.strip()) is not None
+
+
 def readings(texts: Sequence[str]) -> list[tuple[Floats, str]]:
     """Return each way to read most texts as dates: two if day and month can be swapped.
 
     With each comes the order that it takes, if the order makes a difference.
     """
-    shaped = [text for text in texts[:50] if _SHAPE.match(text)]
+    shaped = list(filter(is_like_date, texts[:50]))
     if 2 * len(shaped) <= len(texts[:50]):
         return []
     found: list[tuple[Floats, str]] = []

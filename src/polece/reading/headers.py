@@ -1,6 +1,8 @@
 """Guess from a column's header what it holds."""
 
 import re
+from collections.abc import Hashable
+from functools import lru_cache
 
 _PEOPLE = "user|visitor|customer|client|subject|participant|patient|person|individual|respondent"
 _PEOPLE += "|member|student|pupil|worker|employee|voter|account|cookie|player|donor|subscriber"
@@ -49,12 +51,13 @@ ALL = re.compile(
 )
 
 
-def says(pattern: re.Pattern[str], header: object) -> bool:
+@lru_cache(4_096, typed=True)
+def says(pattern: re.Pattern[str], header: Hashable) -> bool:
     """Match a header or label, however its words are joined, as in userId or User_ID."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(header))
     return pattern.fullmatch(" ".join(re.findall(r"[^\W_]+", spaced)).casefold()) is not None
 
 
-def is_telling(header: object) -> bool:
+def is_telling(header: Hashable) -> bool:
     """Say whether an unused column of a large file is worth reading for the checks."""
     return any(says(each, header) for each in (IDENTIFIER, TIME, EARLIER, MEASURE, EXPERIMENT))

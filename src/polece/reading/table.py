@@ -28,6 +28,13 @@ class ReadNumbers:
     order_assumed: bool = False  # the dates left doubt, which the table's `date_order` settled
 
 
+class _Opened(dict[str, "pd.Series[Any]"]):
+    """The columns taken from a frame so far. Taking one costs more than reading a short one."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self.frame, self.headers = frame, list(map(label_of, frame.columns.tolist()))
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     frame: pd.DataFrame
@@ -43,6 +50,11 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)  # those that the file states
     unreadable: Mapping[str, str] = field(default_factory=dict)  # what each such column holds
     origin: Ints | None = None  # each row's position in the file, if some were left out
+    opened: Any = field(default=None, repr=False)  # shared by the tables that share a frame
+
+    def __post_init__(self) -> None:
+        if self.opened is None or self.opened.frame is not self.frame:
+            object.__setattr__(self, "opened", _Opened(self.frame))
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -63,12 +75,18 @@ class Table:
         return replace(self, frame=frame, value_labels=labels)
 
     def has(self, name: str) -> bool:
-        return fold(name) in map(fold, self.frame.columns)
+        return fold(name) in map(fold, self.opened.headers)
 
     def column(self, name: str) -> "pd.Series[Any]":
         """Return the column of this name, in any letter case if none matches exactly."""
+        opened: _Opened = self.opened
+        if name not in opened:
+            opened[name] = self.frame.iloc[:, self._position(name)]
+        return opened[name]
+
+    def _position(self, name: str) -> int:
         for key in (label_of, fold):
-            found = [at for at, column in enumerate(self.frame) if key(column) == key(name)]
+            found = [at for at, each in enumerate(self.opened.headers) if key(each) == key(name)]
             if len(found) > 1:
                 raise InputError(
                     f"{self.name} has {len(found)} columns named {name!r}; rename all but one"
@@ -79,7 +97,7 @@ class Table:
                     "date or label in each row"
                 )
             if found:
-                return self.frame.iloc[:, found[0]]
+                return found[0]
         raise not_found("column", name, self.frame.columns, self.name)
 
     def named_values(self, name: str) -> Mapping[float, str]:
@@ -147,13 +165,15 @@ class Table:
 
     def numbers(self, name: str) -> Floats:
         """Read a column that must hold numbers. A missing one is NaN."""
-        found = self.read_numbers(name)
-        if found.unread is not None:
+        return self.only_numbers(name).values
+
+    def only_numbers(self, name: str) -> ReadNumbers:
+        if (found := self.read_numbers(name)).unread is not None:
             raise InputError(
                 f"column {name!r} of {self.name} holds {found.unread!r}, not a number"
                 "; correct it, or name it with --missing"
             )
-        return found.values
+        return found
 
     def read_numbers(self, name: str) -> ReadNumbers:
         """Read as numbers those entries of a column that are numbers or dates."""
@@ -184,12 +204,17 @@ class Table:
         return replace(self, usual_marks=usual)
 
     def _sample(self, name: str) -> list[str]:
-        return [clean(item) for item in self.column(name).iloc[:_SAMPLE] if isinstance(item, str)]
+        column = self.column(name)
+        some = [] if column.dtype.kind in "biuf" else column.array[:_SAMPLE].tolist()
+        return [clean(item) for item in some if isinstance(item, str)]
 
     def _cast(self, name: str) -> ReadNumbers | None:
         if not casts.is_text(column := self.column(name)):
             return None
-        shown = "".join(numbers.decimal_marks(self._sample(name)))
+        sample = self._sample(name)
+        if not all(numbers.is_number(text) or text in numbers.MISSING for text in sample[:5]):
+            return None  # Arrow is slow to fail
+        shown = "".join(numbers.decimal_marks(sample))
         mark = self.decimal or shown or ("." if self.usual_marks == "." else None)
         values = casts.plain_numbers(column, mark)
         return None if values is None else ReadNumbers(values)

@@ -51,10 +51,10 @@ def sample_table(text: str, record: Ingested, everyone: bool = False) -> Table:
     origin = (
         None if numbers is None else pd.to_numeric(numbers, "coerce").fillna(0).to_numpy(int) - 1
     )
-    table = Table(frame, record.file, decimal=".", origin=origin)
     for name, levels in record.levels.items():
-        column = table.column(name)
+        column = Table(frame, record.file).column(name)
         frame[name] = pd.Categorical(column.where(column != ""), levels)
+    table = Table(frame, record.file, decimal=".", origin=origin)
     outcomes = record.roles.get("outcome") or record.roles.get("events")
     if everyone or record.outcome_range or not (outcomes and record.outcomes_missing):
         return table

@@ -10,6 +10,7 @@ from polece.common import files
 from polece.common.records import recast
 from polece.estimation.evidence import Evidence
 from polece.estimation.sample.arrays import read_sample
+from polece.estimation.sample.rows import has_worst_case
 from polece.estimation.tables.from_file import read_programs
 from polece.estimation.today import SummedBand
 from polece.options.trial import TrialOptions
@@ -36,11 +37,9 @@ def score(
 ) -> StoredEstimates:
     """Estimate from the text of sample.csv, and measure the distance from any archive."""
     problem = solve(study.options, sample_table(sample, record), seed)
-    if record.outcomes_missing and isinstance(study.options, TrialOptions):
+    if isinstance(study.options, TrialOptions) and has_worst_case(record, study.options):
         options = replace(without_cleaning(study.options), seed=seed)
-        problem = with_worst_case(
-            problem, sample_table(sample, record, everyone=True), record, options
-        )
+        problem = with_worst_case(problem, sample_table(sample, record, everyone=True), options)
     problem = _as_ingested(problem, record)
     gap: float | UnsetType | None = UNSET
     if archive:

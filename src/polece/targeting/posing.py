@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 
 from polece.common import defaults
-from polece.core.arrays import by_first_appearance, combine, totals
+from polece.core.arrays import by_first_appearance, combine, first_rows, totals
 from polece.core.cramming import dealt
 from polece.errors import InputError, SizeError
 from polece.estimation.sample.arrays import Sample
@@ -62,13 +62,13 @@ def _may_predict_arm(sample: Sample) -> bool:
     from scipy.special import chdtrc
 
     trial, columns = sample.trial, [*sample.features, *sample.covariates]
-    if sample.scores is not None or sample.rows is None:
+    if sample.scores is not None:
         return False
     for column in columns:
         group = coarse_groups(column, sample.rows)
         some = np.arange(len(trial))
         if sample.clustered:
-            some = np.unique(combine([trial.cluster, group, trial.arm], len(trial)), True)[1]
+            some = first_rows(combine([trial.cluster, group, trial.arm], len(trial)))
         units = trial.copies(trial.cluster)[some]
         seen = totals(group[some], trial.arm[some], units, (group.max() + 1, trial.arms))
         seen = seen[seen.any(axis=1)][:, seen.any(axis=0)]

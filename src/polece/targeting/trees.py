@@ -39,10 +39,8 @@ class TreeLearning(Learning[LearnedTree]):
         rows, features = self.rows, self._features(seen)
         codes = _ranked(np.asarray(rows.codes, np.intp), features)
         weights = rows.weights * seen
-        gains, kept = weights[:, None] * self.scores, seen
-        if rows.barred is not None:  # one barred row, seen or not, costs more than any tree gains
-            gains = gains - (4 * np.abs(gains).sum() or 1) * rows.barred[:, self.arms]
-            kept = seen | rows.barred.any(axis=1)
+        gains = rows.without_barred(weights[:, None] * self.scores, self.arms)
+        kept = seen if rows.barred is None else seen | rows.barred.any(axis=1)  # even if unseen
         least = max(ceil(rows.least * (units := seen * rows.units).sum() / rows.units.sum()), 1)
         whole = SingleSearch(codes, codes.max(axis=1) + 1, gains[..., None], weights, units, least)
         search = whole.take(kept)
@@ -94,7 +92,8 @@ class TreeLearning(Learning[LearnedTree]):
         return found
 
     def chances(self, rule: LearnedTree) -> Floats:
-        return rule.chances[arms_of(rule.tree, _ranked(self.rows.codes, rule.features))]
+        leaf = arms_of(rule.tree, _ranked(self.rows.codes, rule.features))
+        return rule.chances.take(leaf, axis=0)
 
     def described(self, rule: LearnedTree | None, shares: Floats) -> tuple[Assignment, Node]:
         root = self._root(rule) if rule else self.leaf(shares)

@@ -62,7 +62,8 @@ def replicate(
                 options = replace(default, learner=Neighbours(), folds=5, propensity="shares")
             run = CoverageRun(replication=number, method=method)
             try:
-                sample = Sample(trial, *labels, {"outcome": outcome})
+                rows = np.arange(len(trial))
+                sample = Sample(trial, *labels, {"outcome": outcome}, rows, rows)
                 problem = pose_trial(sample, options)
             except InputError:  # the estimator gives no bound, as when a cell has no usable arm
                 yield run

@@ -106,10 +106,8 @@ def test_repeating_rows_in_one_cluster_and_scaling_weights_change_nothing():
 
 
 def test_damped_steps_fit_a_logit_whose_arms_separate():
-    from polece.estimation.scores.logits import _by_damped_steps, _WeightedLogit
+    from polece.estimation.scores.logits import multinomial
 
     design = np.column_stack([np.ones(30), np.arange(30) - 15.0])
     weights = np.eye(3)[np.arange(30) // 10] / 30
-    model = _WeightedLogit(weights, design, hasconst=True)
-    chances = np.exp(model.log_chances(_by_damped_steps(model, np.zeros(4))))
-    assert chances == pytest.approx(30 * weights, abs=1e-3)
+    assert multinomial(design, weights) == pytest.approx(30 * weights, abs=1e-3)

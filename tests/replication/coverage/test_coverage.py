@@ -122,6 +122,7 @@ def test_a_plain_bound_that_fails_comes_with_a_warning(name):
             tuple("abcdef"[: trial.arms]),
             tuple("xy"[: trial.cells]),
             {"y": Outcome(trial.outcome)},
+            *[np.arange(len(trial))] * 2,
         )
         goal = Analysis(
             control="a", minimize=drawn.minimize, gain=drawn.baseline is not None, plain=True

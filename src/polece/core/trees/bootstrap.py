@@ -15,7 +15,7 @@ import numpy as np
 
 from polece.common.defaults import LANES
 from polece.common.progress import progress
-from polece.core.arrays import Floats, Ints, Purpose, combine, stream
+from polece.core.arrays import Floats, Ints, Purpose, combine, first_rows, stream
 from polece.core.critical import Settings
 from polece.core.trees.search import THREADS, TreeSearch
 
@@ -48,7 +48,7 @@ class Multipliers:
 
         search, (rows, arms, _) = self.search, self.search.gains.shape
         group = combine(list(search.codes), rows)
-        first = np.unique(group, return_index=True)[1]
+        first = first_rows(group)
         spread, counts = (
             np.bincount(group, each).astype(float) for each in (search.spread, search.counts)
         )

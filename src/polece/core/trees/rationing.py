@@ -10,7 +10,7 @@ from itertools import permutations
 
 import numpy as np
 
-from polece.core.arrays import Floats, Ints
+from polece.core.arrays import Floats, Ints, group_sums
 from polece.core.ties import ROUNDING, first_highest
 from polece.core.trees.search import Split, Tree, TreeSearch, arms_of
 
@@ -59,7 +59,7 @@ def rationed(
         tree = numbered(tree, iter(range(2**depth)))
         leaf, people = arms_of(tree, search.codes), np.bincount(arms_of(tree, codes), weights)
 
-        exact = np.column_stack([np.bincount(leaf, column) for column in gains.T]) / scale
+        exact = group_sums(leaf, gains, leaf.max() + 1) / scale
         worth = exact.round(_DIGITS)
         each_leaf = np.kron(np.eye(len(people)), np.ones(arms))
         found = linprog(

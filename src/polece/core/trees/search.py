@@ -97,15 +97,13 @@ class TreeSearch:
         return replace(self, gains=gains)._best(depth, penalties, slack)
 
     def _best(self, depth: int, penalties: Floats, slack: float) -> Tree:
-        net = self.gains[..., 0] - np.outer(self.spread, penalties)
-        if not depth:
-            return first_highest(net.sum(axis=0), slack)
-        if depth == 1:
-            roots = self._stumps(net)
-        elif depth == 2:
+        if depth == 2:
             roots = self._histograms.roots(penalties[None])[..., 0, 0]
         else:
-            roots = self._deep_roots(net, penalties)
+            net = self.gains[..., 0] - np.outer(self.spread, penalties)
+            if not depth:
+                return first_highest(net.sum(axis=0), slack)
+            roots = self._stumps(net) if depth == 1 else self._deep_roots(net, penalties)
         feature, last = divmod(first_highest(roots, slack), roots.shape[1])
         rows = self.codes[feature] <= last
         if rows.all() or not rows.any() or roots.max() == -np.inf:

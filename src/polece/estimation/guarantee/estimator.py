@@ -68,7 +68,7 @@ class Fit:
         """
         trial, (by_stratum, by_regressor) = self.trial, self._extrapolation
         found = self.regression.within(rows, by_regressor)
-        found += by_stratum[trial.stratum[rows]]
+        found += by_stratum.take(trial.stratum[rows], axis=0)
         found *= trial.weights[rows, None]
         found[np.arange(len(rows)), trial.slot[rows]] += self.inverse_weights[rows]
         return found
@@ -89,17 +89,16 @@ class Fit:
         return strata / regression.stratum_weights[:, None], regression.inverse @ gaps
 
 
-def cell_regression(trial: Trial, weights: Floats, slopes: bool = True) -> Regression:
-    """Set up the regression in which each arm within each cell counts as an arm."""
-    covariates = trial.covariates[:, : trial.own_covariates if slopes else 0]
-    arms = trial.cells * trial.arms
-    return Regression(replace(trial, arm=trial.slot, arms=arms, covariates=covariates), weights)
-
-
 def whole_regression(trial: Trial, slopes: bool = True) -> Regression:
-    return trial.shared(
-        ("regression", slopes), partial(cell_regression, trial, trial.weights, slopes)
-    )
+    """Set up the regression in which each arm within each cell counts as an arm."""
+
+    def make() -> Regression:
+        covariates = trial.covariates[:, : trial.own_covariates if slopes else 0]
+        arms = trial.cells * trial.arms
+        crossed = replace(trial, arm=trial.slot, arms=arms, covariates=covariates)
+        return Regression(crossed, trial.weights)
+
+    return trial.shared(("regression", slopes), make, is_reused=True)
 
 
 def fit(trial: Trial, estimator: Estimator) -> Fit:
@@ -135,7 +134,7 @@ def _held_out_slopes(trial: Trial, fold: Ints) -> Floats:
     for held_out in range(fold.max() + 1):
         weights, training = np.zeros(len(trial)), training_rows(trial, fold, held_out)
         weights[training] = trial.weights[training]
-        regression = cell_regression(trial, weights)
+        regression = Regression(whole_regression(trial).trial, weights)
         slopes = regression.coefficients(trial.outcome)[regression.trial.arms :]
         np.copyto(found, regression.trial.standardised @ slopes, where=fold == held_out)
     return found

@@ -98,7 +98,7 @@ def sandwich(fit: Fit, cluster: Ints, baseline: Baseline) -> Sandwich:
             working += models**2 @ firsts
             squared += models**4 @ seconds
             continue
-        for model, spread in enumerate(models[:, trial.slot[rows]]):
+        for model, spread in enumerate(models.take(trial.slot[rows], axis=1)):
             expected = (1 - correlation) * _sum(weight_squares, spread**2)
             if correlation:
                 expected += correlation * _sum(weights, inner * spread) ** 2
@@ -135,14 +135,13 @@ def _weights(
         weights = weights / np.sqrt(trial.units[rows, None])
     adjusted, squares = leverage.adjusted(rows, weights), weights**2
     # Leverage both shrinks a cluster's residual and ties it to the others'.
-    tied = np.einsum("gik,gik->gk", adjusted, adjusted) / (squares.sum(axis=1) + TINY)
+    tied = np.einsum("gik,gik->gk", adjusted, adjusted) / (np.einsum("gik->gk", squares) + TINY)
     return weights, adjusted, squares, tied / leverage.copies[rows[:, :1]]
 
 
 def _by_slot(slot: Ints, squares: Floats, tied: Floats) -> list[Floats]:
     """Sum the squared weights, and their squares with their ties, in each arm and cell."""
-    size, ones = squares.shape[1], np.ones(len(slot))
-    return [group_sums(slot, each, size, ones) for each in (squares, squares**2 * tied)]
+    return [group_sums(slot, each, squares.shape[1]) for each in (squares, squares**2 * tied)]
 
 
 def _total(columns: Floats) -> Floats:
@@ -152,7 +151,9 @@ def _total(columns: Floats) -> Floats:
 
 def _sum(columns: Floats, weights: Floats) -> Floats:
     """Sum each cluster's weighted rows, from shape (clusters, rows, estimates)."""
-    return np.asarray(np.einsum("gik,gi->gk", columns, weights))
+    if weights.shape[1] == 1:
+        return columns[:, 0] * weights
+    return np.asarray((weights[:, None] @ columns)[:, 0])
 
 
 def _composition(
@@ -166,10 +167,10 @@ def _composition(
     totals = weights.sum(axis=1, keepdims=True) / times
     weights = weights / np.sqrt(times * np.maximum(1 - totals, 1e-12))  # a mean's own leverage
     in_cell = weights[..., None] * (cell[..., None] == np.arange(trial.cells))
-    centred = fit.adjustment[rows] - fit.mean_adjustment[cell]
+    centred = fit.adjustment.take(rows, axis=0) - fit.mean_adjustment.take(cell, axis=0)
     predictions = np.einsum("gic,gia->gca", in_cell, centred)
     predictions = np.broadcast_to(predictions, (len(rows), trial.cells, trial.arms))
-    excess = in_cell.sum(axis=1) / fit.cell_shares
+    excess = np.einsum("gic->gc", in_cell) / fit.cell_shares
     excess -= excess @ fit.cell_shares[:, None] / fit.cell_shares.sum()
     return (
         gains(predictions.reshape(len(rows), -1), trial.arms, baseline),

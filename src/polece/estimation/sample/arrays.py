@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import structs
 
 from polece.common.defaults import MAX_CORRELATED, MAX_POLICIES, MAX_WRITTEN_OUT
-from polece.core.arrays import Bools, Floats, Ints, combine, is_baseline, renumber
+from polece.core.arrays import Bools, Floats, Ints, combine, first_rows, is_baseline, renumber
 from polece.errors import InputError, SizeError, counted
 from polece.estimation.sample.covariates import design_of
 from polece.estimation.sample.order import own_order
@@ -39,12 +39,12 @@ class Sample:
     arms: tuple[str, ...]
     cells: tuple[str, ...]
     outcomes: Mapping[str, Outcome]  # the first is the objective's
+    rows: Ints  # the row of the table behind each of the trial's
+    file_rows: Ints  # the same, before any filter
     today: tuple[str, ...] = ()  # the arm that each cell gets under today's rule
     clustered: bool = False
     warnings: tuple[str, ...] = ()
     reading: Reading = field(default_factory=Reading)
-    rows: Ints | None = None  # the row of the table behind each of the trial's
-    file_rows: Ints | None = None  # the same, before any filter
     features: tuple[Column, ...] = ()  # the columns that a tree may split on
     covariates: tuple[Column, ...] = ()
     scores: Floats | None = None  # ready-made scores, of shape (rows, arms)
@@ -180,7 +180,6 @@ def sample_of(read: Rows, roles: Roles, by_unit: bool = False) -> Sample:
 
 def _with_further(sample: Sample, read: Rows, roles: Roles) -> Sample:
     """Add the other outcomes. A gap in one of them takes no row from the objective."""
-    assert sample.rows is not None
     outcomes, apart, warnings = dict(sample.outcomes), {}, list(sample.warnings)
     for column in (each for role in FURTHER_OUTCOMES for each in read.columns[role]):
         name, used = column.name, read.used
@@ -223,8 +222,7 @@ def _today(read: Rows, rows: Ints, cell: Ints) -> tuple[str, ...]:
     if not read.columns["baseline"]:
         return ()
     (column,), arms = read.columns["baseline"], read.arm.names
-    codes = np.empty(cell.max() + 1, np.intp)
-    codes[cell] = column.labels.codes[rows]
+    codes = column.labels.codes[rows[first_rows(cell)]]
     where = f"the trial, though column {column.name!r} gives it today"
     return tuple(arms[find_label(column.labels.names[at], arms, "arm", where)] for at in codes)
 
@@ -251,11 +249,9 @@ def _stacked(trial: Trial, scores: Floats) -> Trial:
 
 
 def _cell_names(by: Mapping[str, Labels], cell: Ints) -> tuple[str, ...]:
-    examples = np.empty(cell.max() + 1, dtype=np.intp)
-    examples[cell] = np.arange(len(cell))
     return tuple(
         ", ".join(f"{name}={column.names[column.codes[row]]}" for name, column in by.items())
-        for row in (examples if by else ())
+        for row in (first_rows(cell) if by else ())
     )
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from msgspec import structs
 
-from polece.core.arrays import Bools, Floats, Ints, combine
+from polece.core.arrays import Bools, Floats, Ints, combine, first_rows
 from polece.errors import InputError, counted, listing
 from polece.estimation.sample.sums import check_sums
 from polece.options.roles import FURTHER_OUTCOMES, NUMERIC_ROLES, ROLES, Roles
 from polece.reading import columns as typed
 from polece.reading.columns import Column, reading_of, with_coding
 from polece.reading.filters import filtered
-from polece.reading.labels import Labels, find_label, fold, label_of
+from polece.reading.labels import Labels, find_label, label_of
 from polece.reading.numbers import parse
 from polece.reading.record import ColumnRecord, Reading
 from polece.reading.table import Table
@@ -50,9 +50,9 @@ def read_column(table: Table, roles: Roles, role: str, name: str) -> Column:
     if role in NUMERIC_ROLES:  # a count of 99 is no code, unless the user names its column
         codes = [code for code in table.missing if not (parse(code, ".") or 0) > 0]
         return typed.as_number(replace(table, missing=tuple(codes)), name, coded=False)
-    if role not in ("covariates", "tree") or fold(name) in map(fold, roles.names("categorical")):
+    if role not in ("covariates", "tree") or roles.plays(name, "categorical"):
         return typed.as_categories(table, name, answers=role not in ("arm", "baseline"))
-    if fold(name) in map(fold, roles.names("numeric")):
+    if roles.plays(name, "numeric"):
         return typed.as_number(table, name)
     return typed.as_covariate(table, name)
 
@@ -181,7 +181,7 @@ def _crossed(factors: list[Column]) -> Labels:
             f"{factor.name}=" * (not bare) + factor.labels.names[factor.labels.codes[row]]
             for factor in factors
         )
-        for row in complete[np.unique(codes[complete], return_index=True)[1]]
+        for row in complete[first_rows(codes[complete])]
     )
     return Labels(codes, names)
 

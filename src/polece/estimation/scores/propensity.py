@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from polece.common.defaults import MAX_COEFFICIENTS, MAX_DESIGN
-from polece.core.arrays import Floats, Ints, renumber, totals
+from polece.core.arrays import Floats, Ints, combine, first_rows, totals
 from polece.errors import InputError, SizeError
+from polece.estimation.scores import logits
 from polece.estimation.scores.learners import learn_propensities
 from polece.estimation.scores.trial import Trial
 from polece.options.trial import Estimator
@@ -55,7 +56,7 @@ def fit_propensities(
             floor = np.minimum(CLIP, RARE * shares)[trial.arm]
     elif within_cells:
         own = replace(trial, covariates=trial.covariates[:, : trial.own_covariates])
-        crossed = renumber(trial.stratum * trial.cells + trial.cell)[1]
+        crossed = combine([trial.stratum, trial.cell], len(trial))
         pattern, chances = _by_pattern(replace(own, stratum=crossed), model_name(own, estimator))
     else:
         pattern, chances = _by_pattern(trial, model_name(trial, estimator))
@@ -71,9 +72,8 @@ def _by_pattern(trial: Trial, model: str) -> tuple[Ints, Floats]:
     """Group the rows that share their regressors, and fit each group's chance of every arm."""
     pattern = trial.stratum
     if model != "shares":
-        for column in trial.standardised.T:
-            levels, level = np.unique(column, return_inverse=True)
-            pattern = np.unique(pattern * len(levels) + level, return_inverse=True)[1]
+        levels = (np.unique(column, return_inverse=True)[1] for column in trial.standardised.T)
+        pattern = combine([pattern, *levels], len(trial))
     weights = totals(pattern, trial.arm, trial.weights, (int(pattern.max()) + 1, trial.arms))
     if model == "shares" or len(weights) == 1:
         return pattern, weights / weights.sum(axis=1, keepdims=True)
@@ -90,9 +90,7 @@ def _by_pattern(trial: Trial, model: str) -> tuple[Ints, Floats]:
             f"the propensity model has {width:,} columns of {len(weights):,} rows and the limit is "
             f"{MAX_DESIGN // 4:,} entries; use the 'shares' model"
         )
-    from polece.estimation.scores import logits
-
-    first = np.unique(pattern, return_index=True)[1]
+    first = first_rows(pattern)
     dummies = trial.stratum[first, None] == np.arange(trial.strata)
     design = np.hstack([dummies, trial.standardised[first]])
     basis, sizes, _ = np.linalg.svd(design, full_matrices=False)  # drops collinear columns

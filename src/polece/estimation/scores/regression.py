@@ -69,7 +69,7 @@ class Regression:
         trial, stratum = self.trial, self.trial.stratum[rows]
         found = matrix.take(trial.arm[rows], axis=0)
         if trial.standardised.shape[1]:
-            found += trial.standardised[rows] @ matrix[trial.arms :]
+            found += trial.standardised.T.take(rows, axis=1).T @ matrix[trial.arms :]
         if trial.strata < len(rows):
             found -= (self.regressor_means @ matrix).take(stratum, axis=0)
         else:

@@ -41,26 +41,27 @@ class Trial:
     counts_are_clusters: bool = False  # whether each of those units is a cluster of its own
     summarised: bool = False  # whether the rows stand in for means and standard deviations
     batch: Ints | None = None  # a random division of the units, which any folds then follow
-    # What its outcomes have in common, if it has several. Any other change starts without it.
-    _common: dict[object, Future[Any]] | None = field(default=None, init=False, repr=False)
+    # What follows from the design alone. Any change but that of the outcome starts without it.
+    _common: dict[object, Future[Any]] = field(default_factory=dict, init=False, repr=False)
+    _has_several: bool = field(default=False, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.outcome)
 
     def for_several_outcomes(self) -> "Trial":
         found = replace(self)
-        is_small = len(self) * self.cells * self.arms <= _MOST_SHARED
-        object.__setattr__(found, "_common", {} if is_small else None)
+        vars(found)["_has_several"] = len(self) * self.cells * self.arms <= _MOST_SHARED
         return found
 
     def with_outcome(self, outcome: Floats, costs: Floats | None) -> "Trial":
         found = replace(self, outcome=outcome, costs=costs)
-        object.__setattr__(found, "_common", self._common)
+        if self._has_several:
+            vars(found).update(_common=self._common, _has_several=True)
         return found
 
-    def shared(self, key: object, make: Callable[[], Made]) -> Made:
-        """Make something that depends on the design alone, just once for all the outcomes."""
-        if self._common is None:
+    def shared(self, key: object, make: Callable[[], Made], *, is_reused: bool = False) -> Made:
+        """Make something just once for all the outcomes. One outcome keeps only what it reuses."""
+        if not (is_reused or self._has_several):
             return make()
         own = Future[Made]()
         if (found := self._common.setdefault(key, own)) is own:
@@ -73,7 +74,7 @@ class Trial:
 
     def forget(self) -> None:
         """Free the memory of what was shared."""
-        (self._common or {}).clear()
+        self._common.clear()
 
     def pairs(self, cluster: Ints) -> tuple[Ints, Ints]:
         """Return the slot of each cluster's rows in one arm and cell, and each row's such pair."""
@@ -82,7 +83,7 @@ class Trial:
             keys, pair = renumber(cluster * (size := self.cells * self.arms) + self.slot)
             return keys % size, pair
 
-        return self.shared(("pairs", id(cluster)), make)
+        return self.shared(("pairs", id(cluster)), make, is_reused=True)
 
     def arrays(self) -> list[np.ndarray]:
         """List the data, for a checksum."""

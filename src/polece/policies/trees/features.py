@@ -85,6 +85,12 @@ class ScoredRows(Record, frozen=True, kw_only=True):
         is_today = self.today is not None and arm == 0
         return np.asarray(self.received == (self.today if is_today else arm))
 
+    def without_barred(self, gains: Floats, arms: Ints) -> Floats:
+        """Charge more for giving one row an untried arm than any tree could gain."""
+        if self.barred is None:
+            return gains
+        return np.asarray(gains - (4 * np.abs(gains).sum() or 1) * self.barred[:, arms])
+
     def doubt(self, multipliers: Floats, arms: Ints) -> Floats:
         """Return what each row takes from a comparison if its missing outcome favours the rival."""
         if self.swing is None:
@@ -101,7 +107,6 @@ def binned(sample: "Sample", shape: TreeShape, sets: bool = False) -> Bins:
 
     With `sets`, a column of many categories is left for the search to put in order.
     """
-    assert sample.rows is not None
     units = None if sample.trial.counts is None else sample.trial.counts[:: sample.copies]
     orderings = [
         each
@@ -121,7 +126,6 @@ def binned(sample: "Sample", shape: TreeShape, sets: bool = False) -> Bins:
 
 def binned_like(sample: "Sample", orderings: list[Ordering]) -> Bins:
     """Put more rows into the bins that were made from part of them."""
-    assert sample.rows is not None
     columns, codes = {column.name: column for column in sample.features}, []
     for each in orderings:
         entries, gaps = columns[each.feature].entries, columns[each.feature].gaps[sample.rows]

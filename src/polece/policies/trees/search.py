@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import structs
 
 from polece.common.progress import progress
-from polece.core.arrays import Floats, Ints, Purpose, stream
+from polece.core.arrays import Floats, Ints, Purpose, group_sums, stream
 from polece.core.critical import CriticalValue, Settings
 from polece.core.estimates import Estimate, Estimates
 from polece.core.finite import FiniteClass
@@ -46,21 +46,19 @@ class TreeClassSearch(CandidateSearch):
         return np.where(variances > 1e-20 * variances.max(), variances, 0)
 
     def _search_of(self, gains: Floats) -> TreeSearch:
-        if self.rows.barred is not None:  # one barred row costs more than any tree can gain
-            gains = gains - (4 * np.abs(gains).sum() + 1) * self.rows.barred[:, self.arms, None]
-        return replace(self.search, gains=gains)
+        return replace(self.search, gains=self.rows.without_barred(gains, self.arms)[..., None])
 
     def tilted(self, others: Sequence[tuple[float, Problem]], depth: int) -> Policy | None:
         added = sum(
             price * each.evidence.sign * each.rows.scores for price, each in others if each.rows
         )
-        gains = self.search.gains + (self.rows.weights[:, None] * added)[:, self.arms, None]
+        gains = self.search.gains[..., 0] + (self.rows.weights[:, None] * added)[:, self.arms]
         tree = self._search_of(gains).best(depth, 0 * self._variances)
         return self._policy(tree) if self._is_supported(tree) else None
 
     @cached_property
     def candidates(self) -> list[Policy]:
-        search = self._search_of(self.search.gains)
+        search = self._search_of(self.search.gains[..., 0])
         found: dict[Tree, None] = dict.fromkeys(range(len(self.arms)))
         for depth in range(1, self.rows.depth + 1):
             hull = search.hull(depth, self._variances)
@@ -214,7 +212,7 @@ def _covariance(influences: Floats, rows: ScoredRows) -> Floats:
     found = np.zeros((influences.shape[1],) * 2)
     influences = influences / np.sqrt(rows.copies)[:, None]
     for way in rows.cluster_ids:
-        sums = np.column_stack([np.bincount(way, column) for column in influences.T])
+        sums = group_sums(way, influences, way.max() + 1)
         found += sums.T @ sums
     return found
 

@@ -122,11 +122,8 @@ def table_of(data: Any, wanted: Sequence[str]) -> Table:
     """Make a table from a pandas, polars or Arrow frame, or anything that pandas takes."""
     try:
         if isinstance(data, pd.DataFrame):
-            return (
-                Table(data)
-                if wanted and all(map(Table(data).has, wanted))
-                else Table(with_index(data))
-            )
+            table = Table(data)
+            return table if wanted and all(map(table.has, wanted)) else Table(with_index(data))
         if type(data).__name__ == "LazyFrame":
             data = data.collect()
         if not hasattr(data, "__arrow_c_stream__"):
