@@ -31,12 +31,21 @@ def test_columns_may_be_numbered():
         ({"outcome": ["y", "x"]}, "outcome must be one column's name"),
         ({"covariates": [["x"]]}, "covariates must be the names of columns"),
         ({"cost": [1, 2]}, "cost must be a mapping from arms"),
-        ({"decimal": ";"}, "decimal mark"),
+        ({"decimal": ";"}, "decimal must be one of '.', ',', not ';'"),
+        ({"propensity": 0.5}, "propensity must be one of 'auto'"),
+        ({"known_propensity": 0.5}, "known_propensity must be a column's name, or a mapping"),
+        ({"known_propensity": {"a": "half"}}, "mapping from arms to finite numbers"),
+        ({"gain": ROWS.y > 0}, "gain must be True or False"),
     ],
 )
 def test_a_wrong_form_names_the_argument(options, cause):
     with pytest.raises(polece.InputError, match=cause):
         polece.trial(ROWS, **ROLES | options)
+
+
+def test_a_switch_that_is_none_is_off():
+    found = polece.trial(ROWS, **ROLES, covariates="x", fill_covariates=None, gain=None)
+    assert found.polece == polece.trial(ROWS, **ROLES, covariates="x").polece
 
 
 def test_every_function_that_reads_a_file_takes_a_sheet(tmp_path):

@@ -40,7 +40,7 @@ def _column(given: Any) -> str:
 
 
 def _columns(given: Any) -> tuple[str, ...]:
-    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    names = listed(given)
     if not all(isinstance(name, str | Real) for name in names):
         raise TypeError("the names of columns")
     return tuple(dict.fromkeys(map(str, names)))
@@ -52,7 +52,19 @@ def by_arm(given: Any) -> dict[Any, Any]:
     return dict(given.items())
 
 
-SWITCH = Form("", bool, normal=bool)
+def listed(given: Any) -> tuple[Any, ...]:
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    return tuple(given) if is_several else (given,)
+
+
+def _switch(given: Any) -> bool:
+    try:
+        return bool(given)
+    except ValueError:  # an array
+        raise TypeError("True or False") from None
+
+
+SWITCH = Form("", bool, normal=_switch)
 NUMBER = Form("X", float, float, normal=lambda x: float(x) if isinstance(x, Real) else x)
 WHOLE = Form("N", int, int, normal=lambda x: int(x) if isinstance(x, Integral) else x)
 COLUMN = Form("COL", str | None, normal=_column)
@@ -92,11 +104,7 @@ class Options:
 
     def __post_init__(self) -> None:
         for each in declared(type(self)):
-            if (given := getattr(self, each.name)) is not None and (form := each.option.form):
-                try:
-                    object.__setattr__(self, each.name, form.normal(given))
-                except TypeError as wanted:
-                    raise InputError(f"{each.name} must be {wanted}, not {given!r}") from None
+            object.__setattr__(self, each.name, each.normal(getattr(self, each.name)))
         self.check()
 
     def check(self) -> None:
@@ -115,6 +123,19 @@ class Declared:
     @property
     def flag(self) -> str:
         return self.option.flag or "--" + self.name.replace("_", "-")
+
+    def normal(self, given: Any) -> object:
+        """Put a value in the one form that it takes inside, or refuse it."""
+        form, choices = self.option.form, self.option.choices
+        if form is None or (given is None and form is not SWITCH):
+            return given
+        try:
+            is_choice = isinstance(given, str) and given in (choices or ())
+            if choices and not (is_choice or hasattr(given, "fit")):
+                raise TypeError(f"one of {', '.join(map(repr, choices))}")
+            return form.normal(given)
+        except TypeError as wanted:
+            raise InputError(f"{self.name} must be {wanted}, not {repr(given)[:80]}") from None
 
 
 def declared(kind: type[Options]) -> list[Declared]:

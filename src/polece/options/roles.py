@@ -62,6 +62,12 @@ def _ends(given: Any) -> tuple[float, ...]:
     return tuple(map(float, ends))
 
 
+def _chances(given: Any) -> object:
+    if not (isinstance(given, str) or hasattr(given, "items")):
+        raise TypeError("a column's name, or a mapping from each arm to its chance")
+    return given if isinstance(given, str) else AMOUNTS.normal(given)
+
+
 class ColumnTypes(RowFilter):
     success: Annotated[
         Label | None,
@@ -167,7 +173,7 @@ class Roles(Requirements, ColumnTypes):
     known_propensity: Annotated[
         str | Mapping[str, float] | None,
         Option(
-            Form("COL", str | dict[str, float] | None),
+            Form("COL", str | dict[str, float] | None, normal=_chances),
             "The column of each row's chance of the arm that it received.",
             python="A mapping from arm to chance does as well.",
         ),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated
 
-from polece.common.declare import COLUMN, LABEL, NUMBER, SWITCH, Form, Option
+from polece.common.declare import COLUMN, LABEL, NUMBER, SWITCH, Form, Option, listed
 from polece.errors import InputError
 from polece.options.shared import Direction, RowFilter, Rule
 from polece.options.types import Budget, GroupLabels, Label, LabelList, Numbers
@@ -32,7 +32,7 @@ class Certainty(Direction):
     riskless: Annotated[
         LabelList,
         Option(
-            Form("LABEL", str | list[str] | None, several=True),
+            Form("LABEL", str | list[str] | None, several=True, normal=listed),
             "The options whose values are known for certain, such as keeping the money. Any other "
             "option whose standard error is 0 is left out.",
         ),

@@ -139,11 +139,7 @@ class Estimator(Confidence):
 
     def check(self) -> None:
         super().check()
-        if isinstance(self.propensity, str):
-            if self.propensity not in defaults.PROPENSITY_MODELS:
-                models = ", ".join(defaults.PROPENSITY_MODELS)
-                raise InputError(f"propensity must be one of {models}, not {self.propensity!r}")
-        elif not hasattr(self.propensity, "predict_proba"):
+        if not (isinstance(self.propensity, str) or hasattr(self.propensity, "predict_proba")):
             raise InputError(
                 "a propensity learner needs the methods fit and predict_proba"
                 "; give a scikit-learn classifier"
@@ -211,8 +207,6 @@ class TrialOptions(Roles, Analysis, Dates, Rule):
             raise InputError(
                 "--date and --totals follow a running trial; give its planned size with --anytime"
             )
-        if self.totals not in (None, "daily", "running"):
-            raise InputError(f"totals must be 'daily' or 'running', not {self.totals!r}")
         if self.anytime and (self.is_plain or self.scores or self.fold_count > 1):
             raise InputError(
                 "--anytime cannot go with --plain, --scores, --folds or a learner; leave that out"

@@ -3,7 +3,6 @@
 from typing import Annotated
 
 from polece.common.declare import LABEL, Form, Option, Options
-from polece.errors import InputError
 
 
 class Dialect(Options):
@@ -30,8 +29,3 @@ class Dialect(Options):
         str | None,
         Option(Form("NAME", str | None, normal=str), "The sheet to read from a workbook."),
     ] = None
-
-    def check(self) -> None:
-        super().check()
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")

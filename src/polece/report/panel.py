@@ -10,7 +10,8 @@ from polece.deciding.selection import Selection
 from polece.options.display import Display
 from polece.policies.rows import PolicyRow
 from polece.reading.record import RowCount
-from polece.report.words.kinds import KINDS, BoundWords, Kind, bound_words
+from polece.report.words.bounds import BoundWords, bound_words
+from polece.report.words.kinds import KINDS, Kind
 
 if TYPE_CHECKING:
     from polece.deciding.influence import Influence

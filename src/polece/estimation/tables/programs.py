@@ -43,6 +43,8 @@ class Programs:
 
 
 def unique_labels(labels: Iterable[object], what: str = "the labels") -> tuple[str, ...]:
+    if not isinstance(labels, Iterable):
+        raise InputError(f"{what} must be a list, with one for each value, not {labels!r}")
     names = tuple(map(label_of, labels))
     if repeated := [repr(name) for name, count in Counter(names).items() if count > 1]:
         raise InputError(
@@ -175,10 +177,9 @@ def gather(
 
 def declare_riskless(programs: Programs, labels: Any) -> Programs:
     """Keep these options, whose values are known for certain, with a standard error of 0."""
-    several = isinstance(labels, Iterable) and not isinstance(labels, str)
     faults, errors = dict(programs.faults), programs.std_errors.copy()
     matrix = None if programs.covariance is None else programs.covariance.copy()
-    for label in labels if several else [] if labels is None else [labels]:
+    for label in labels or ():
         at = find_label(label, programs.labels, "riskless option", "the values")
         if not np.isfinite(programs.values[at]) or errors[at] > 0:
             has = f"a standard error of {errors[at]:g}" if errors[at] > 0 else "no finite value"

@@ -6,47 +6,13 @@ from textwrap import shorten
 from polece.deciding.selection import Selection
 from polece.errors import counted, listing
 from polece.reading.record import ColumnRecord, Reading, RowCount
+from polece.report.words.bounds import bound_assumes
 from polece.report.words.policies import Words, clean, joined, percentage
-
-_OF_TABLE = (
-    "The bounds assume that {subject} are unbiased and normal, with {{errors}}. They hold for all "
-    "the {{noun}}s at once, and lie {{critical:.2f}} standard errors {{side}} {subject}."
-)
-_ASSUMPTIONS = {
-    "normal_estimates": _OF_TABLE.format(subject="the estimates"),
-    "normal_logarithms": _OF_TABLE.format(subject="the logarithms of the estimates"),
-    "student": (
-        "The bounds assume that the estimates are unbiased, with {errors}. They hold for all the "
-        "{noun}s at once, and use Student's t, with a critical value of up to {critical:.2f}."
-    ),
-    "known_errors": "Standard errors are taken as known, with a critical value of {critical:.2f}.",
-    "small_samples": (
-        "The bounds hold for all the policies at once. They allow for small samples and skewed "
-        "outcomes, so they are not a fixed number of standard errors from the estimates."
-    ),
-    "any_look": "They hold for all the arms and at every look at once, as long as the effects and "
-    "the split between the arms stay the same.",
-    "one_rule": "They hold for the single arms and the one learned rule, which depends on the seed "
-    "({seed}). If you pick among several seeds, depths or sets of features, they no longer hold.",
-}
-_FROM_SUMMARIES = {
-    "small_samples": (
-        "The bounds hold for all the policies at once, and use Student's t. Skew cannot be seen "
-        "in a summary, so they do not allow for it."
-    )
-}
 
 
 def assumed(words: Words) -> str:
     found = words.panel.selection
-    sentences = _ASSUMPTIONS | (_FROM_SUMMARIES if "sd" in found.roles else {})
-    of_bound = " ".join(sentences[name] for name in found.assumes).format(
-        errors="the covariance that was given" if found.correlated else "independent errors",
-        noun=words.panel.kind.noun,
-        critical=found.critical_value,
-        side="above" if found.minimize else "below",
-        seed=found.seed,
-    )
+    of_bound = bound_assumes(found, words.panel.kind.noun)
     return " ".join([*_of_design(found), of_bound, *_of_estimates(found), *_of_goal(words)])
 
 

@@ -1,8 +1,6 @@
-"""The words for each kind of policy, and for each kind of bound."""
+"""The words for each kind of policy."""
 
 from dataclasses import dataclass, replace
-
-from polece.deciding.selection import Selection
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,54 +51,3 @@ KINDS = {
         _LEARNED, title="Share of people who get each arm", share="{option} for {share}"
     ),
 }
-
-
-@dataclass(frozen=True, kw_only=True)
-class BoundWords:
-    risk: str = "Standard error"  # the name of a margin that is divided by the critical value
-    widening: str = ""  # why that is not the ordinary standard error
-    sure: str = "with {level} confidence"
-    method: str = (
-        "EWM takes the best estimate and PoLeCe the best bound. Bounds hold for all policies at "
-        "once, with {critical_values}."
-    )
-
-
-_ORDINARY = "The standard error is the ordinary one. The bound uses"
-_WIDENED = BoundWords(
-    risk="Widened standard error",
-    widening=f"{_ORDINARY} the widened one, which allows for few units or clusters, skew and "
-    "rare outcomes.",
-)
-_BOUNDS = {
-    "log": BoundWords(
-        risk="Equivalent standard error",
-        widening="The values are ratios: errors were taken to be those of their logs, and bounds "
-        "were set in logs. The equivalent standard error gives the same bound.",
-    ),
-    "paper": BoundWords(sure="by the paper's plain method and with {level} confidence"),
-    "default": _WIDENED,
-    "anytime": _WIDENED,
-    "crammed": replace(
-        _WIDENED,
-        method=(
-            "One rule was learned and bounded by cramming. It is recommended only if it is shown "
-            "to beat every single arm."
-        ),
-    ),
-}
-
-
-def bound_words(found: Selection) -> BoundWords:
-    words = _BOUNDS.get(found.bound_kind, BoundWords())
-    if not found.additive:
-        return words
-    how = "a sum over the policy's parts for which the critical value was found"
-    if parts := found.critical_values:
-        how = (
-            "which is scaled down for shallower trees: by depth from 0, their critical values are "
-            + ", ".join(f"{part:.2f}" for part in parts)
-        )
-    return replace(
-        words, risk="Working standard error", widening=f"{_ORDINARY} a working one, {how}."
-    )
