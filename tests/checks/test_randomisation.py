@@ -120,6 +120,12 @@ def test_copied_rows_are_named(copied, digits):
     assert fired(pd.concat([rows, rows[:copied]]), **ROLES) == {"copies"}
 
 
+def test_the_copies_are_counted_among_rows_with_gaps():
+    rows = drawn().assign(note=lambda rows: rows.age.where(rows.age > 40))
+    rows = pd.concat([rows, rows[:400], rows[:100]])
+    assert "Of the 2,000 rows, 500 are exact copies" in polece.trial(rows, **ROLES).warnings[0]
+
+
 def test_a_long_table_of_metrics_is_told_from_an_answer_about_goals():
     rows = drawn()
     assert not fired(rows.assign(goal=np.where(rows.age < 40, "car", "house")), **ROLES)

@@ -164,6 +164,7 @@ def test_a_file_of_the_users_is_never_overwritten(tmp_path, name):
     assert contents(tmp_path) == {name: b"My own work"}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/full and any bytes in a name")
 def test_an_odd_machine_gives_no_traceback(tmp_path):
     polece.example("trial").to_csv(path := tmp_path / os.fsdecode(b"caf\xe9.csv"), index=False)

@@ -202,7 +202,9 @@ GOALS = {
 }
 
 
-@pytest.mark.parametrize("goal", GOALS)
+@pytest.mark.parametrize(
+    "goal", ["requirement", "known prices", pytest.param("both", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("policies", CLASSES)
 def test_each_class_keeps_to_its_limits_and_is_validated_and_stored(
     policies, goal, command, tmp_path

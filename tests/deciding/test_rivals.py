@@ -147,6 +147,18 @@ def test_expected_utility_and_its_implied_penalty(seed, rule, aversion):
         assert list(result.path(penalties=middles).policy) == list(frontier.policy)
 
 
+@pytest.mark.parametrize("aversion", [0.1, 3, 300])
+@pytest.mark.parametrize(
+    "policies", [{"tree": "x", "depth": 1, "draws": 100}, {"require": "x<=100"}, {"by": "cell"}]
+)
+def test_expected_utility_is_the_highest_in_a_trials_class(policies, aversion):
+    rows = simulated_trial()
+    result = polece.trial(rows, outcome="y", arm="arm", risk_aversion=aversion, **policies)
+    found, table = result.expected_utility, result.to_frame()
+    utilities = table.value - aversion * table.std_error**2 / 2
+    assert found.value - aversion * found.std_error**2 / 2 == pytest.approx(utilities.max())
+
+
 def test_a_choice_inside_the_frontier_has_no_penalty():
     result = polece.select([0, 0.45, 1], [0.01, 1, 2], risk_aversion=0.6)
     assert (result.expected_utility.policy, result.implied_penalty) == ("1", None)

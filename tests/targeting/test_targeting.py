@@ -105,6 +105,7 @@ def test_the_order_of_the_rows_and_the_names_of_the_arms_change_nothing(options)
     assert found[0] == pytest.approx(found[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("features", [{"features": "age"}, {"tree": "age"}, {"by": "age"}])
 def test_missing_outcomes_do_not_make_telling_people_apart_pay(features):
     rows = planted(9_000).query("arm != 'Call'")
