@@ -1,7 +1,8 @@
 """The command's parser, built from the declared options. It imports nothing that is slow."""
 
+import sys
 from argparse import Action, ArgumentParser, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from inspect import Parameter
@@ -231,7 +232,8 @@ def _example(command: Command) -> str:
     return f"This example uses simulated data, and runs from the project's folder:{lines}"
 
 
-def parser() -> ArgumentParser:
+def parser(asked: Container[str] = COMMANDS) -> ArgumentParser:
+    """Build the parser. Only the commands that are `asked` for get their flags, to save time."""
     main = _Parser(
         prog="polece",
         description=(
@@ -261,13 +263,14 @@ def parser() -> ArgumentParser:
             added = own.add_argument(bare.lower(), metavar=bare, help=ARGUMENTS[argument])
             # `_take_back_file` may find a FILE among the flags.
             added.required = argument not in ("FILE", "[PILOT]")
-        _add_flags(own, name)
+        if name in asked:
+            _add_flags(own, name)
     return main
 
 
 def parse_command(argv: Sequence[str] | None) -> dict[str, Any]:
     """Return the command, its arguments and the options that were given, by name."""
-    args = parser().parse_args(argv)
+    args = parser(sys.argv if argv is None else argv).parse_args(argv)
     if vars(args).get("file", "") is None:
         _take_back_file(args)
     given = {name: value for name, value in vars(args).items() if value is not None}
