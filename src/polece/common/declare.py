@@ -104,7 +104,8 @@ class Options:
 
     def __post_init__(self) -> None:
         for each in declared(type(self)):
-            object.__setattr__(self, each.name, each.normal(getattr(self, each.name)))
+            if (given := getattr(self, each.name)) is not each.default:
+                object.__setattr__(self, each.name, each.normal(given))
         self.check()
 
     def check(self) -> None:
