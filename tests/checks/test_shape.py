@@ -124,3 +124,11 @@ def test_standard_errors_are_not_taken_for_deviations():
 def test_skew_is_named_where_it_flatters_the_bound(minimize, named):
     roles = {"arm": "arm", "counts": "n", "outcome": "y", "sd": "s", "minimize": minimize}
     assert failed(polece.trial(summaries(s=[80, 90]), **roles)) == named
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_numbered_periods_show_running_totals_in_any_language(seed):
+    table = daily(seed, days=4).assign(when=np.repeat([f"Woche {at}" for at in "1234"], 2))
+    assert failed(polece.trial(table, **COUNTS)) == []
+    table[["n", "sales"]] = table.groupby("arm")[["n", "sales"]].cumsum()
+    assert failed(polece.trial(table, **COUNTS)) == ["running_totals"]

@@ -1,5 +1,6 @@
 """Tell running totals from the sums of separate days."""
 
+import re
 from collections.abc import Iterator
 from math import inf, sqrt
 
@@ -33,8 +34,9 @@ def running_totals(subject: Subject) -> Findings:
         is_long = bool(is_dated) and max(map(len, series)) >= 7
         # Separate days would differ by about the root of their counts.
         is_still = (least := min(map(min, counts))) > 10_000 and steps.max() < 0.1 * sqrt(least)
-        is_plausible = (is_long and odds > 0) or (all(map(_piles_up, counts)) and odds > -_LIKELY)
-        if is_named or odds > _LIKELY or (is_dated and (is_plausible or is_still)):
+        piles_up = all(map(_piles_up, counts)) and odds > -_LIKELY
+        is_likely = odds > (0 if is_long else _LIKELY) or (is_dated and (piles_up or is_still))
+        if is_named or is_likely or (piles_up and _is_numbered(subject, name)):
             is_sure = is_named or odds > _SURE or (is_long and odds > 2 * _LIKELY)
             return [_finding(subject, name, int(series[0][-1]), is_sure)]
     return []
@@ -56,6 +58,12 @@ def _finding(subject: Subject, date: str | None, last_row: int, is_sure: bool) -
         needed = "their column with --date"
     remedy = f"Keep just the last row of each arm{example}. To follow the days, give {needed}."
     return Finding(text, remedy, is_sure)
+
+
+def _is_numbered(subject: Subject, name: str | None) -> bool:
+    """Say whether four labels or more differ by a number alone, as weeks do in any language."""
+    labels = subject.divisions[name].names if name else ()
+    return len(labels) >= 4 and len({re.sub(r"\d+", "", each) for each in labels}) == 1
 
 
 def _piles_up(counts: Floats) -> bool:
