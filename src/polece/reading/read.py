@@ -24,6 +24,7 @@ from polece.errors import InputError, PoleceError, SizeError
 from polece.reading.dialect import Dialect
 from polece.reading.formats import encodings
 from polece.reading.formats.arrow import read_feather, read_parquet, table_of
+from polece.reading.formats.console import coefficients
 from polece.reading.formats.r_data import read_r
 from polece.reading.formats.request import Request
 from polece.reading.formats.statistics import read_spss_or_sas, read_stata
@@ -31,7 +32,7 @@ from polece.reading.formats.text import read_delimited
 from polece.reading.formats.workbooks import read_workbook
 from polece.reading.table import Table
 
-_MOST_SIDEWAYS = 100_000  # bytes of a table that may have its headers down the side
+_MOST_PRINTED = 100_000  # bytes of a file that may be a regression's output, or run sideways
 _PACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,
@@ -112,10 +113,26 @@ def parse_table(
         return _parsed(source, name, wanted, dialect, everything, False)
     except InputError:
         size = len(source) if isinstance(source, bytes) else source.seek(0, io.SEEK_END)
-        for corner in ([""], []) if beside and size < _MOST_SIDEWAYS else ():
+        if not beside or size > _MOST_PRINTED:
+            raise
+        text = _text(source, name, dialect or Dialect())
+        if (found := coefficients(text, name, wanted)) is not None:
+            return found
+        for corner in [""], []:
             with suppress(PoleceError):
                 return _turned(_parsed(source, name, corner, dialect, True, False), wanted)
         raise
+
+
+def _text(source: bytes | IO[bytes], name: str, dialect: Dialect) -> str:
+    """Return a small file's text, or nothing if it is not text."""
+    if not isinstance(source, bytes):
+        source.seek(0)
+        source = source.read()
+    codec = dialect.encoding or encodings.marked_encoding(source)
+    with suppress(InputError, LookupError):
+        return encodings.from_latin1([source.decode("latin-1")], name, codec)[0]
+    return ""
 
 
 def _turned(table: Table, wanted: Sequence[str]) -> Table:

@@ -43,6 +43,8 @@ def tidy(table: Table, columns: EstimateColumns) -> tuple[Table, EstimateColumns
 def _stated_level(columns: EstimateColumns) -> float | None:
     """Read headers such as `90% CI`, or a pair of quantiles such as `[0.05` and `0.95]`."""
     ends = [re.findall(r"\d*\.?\d+", name or "") for name in (columns.lower, columns.upper)]
+    if "%" in (columns.lower or ""):  # Stata's "[90% conf." stands for both ends
+        ends[1] = ends[1] or ends[0]
     if not all(len(each) == 1 for each in ends):
         return None
     low, high = (float(each[0]) / (1 if float(ends[1][0]) < 1 else 100) for each in ends)

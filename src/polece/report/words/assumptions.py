@@ -100,7 +100,8 @@ def rows_read(found: Reading, steps: Sequence[RowCount] = ()) -> str:
         for name in found.roles.get("cluster", [])
         if name in found.columns and found.columns[name].categories
     ]
-    causes = {"could not be used": found.rows_dropped, "were filtered out": found.rows_filtered}
+    filtered = f"{'was' if found.rows_filtered == 1 else 'were'} filtered out"
+    causes = {"could not be used": found.rows_dropped, filtered: found.rows_filtered}
     lost = [f"{count:,} more {cause}" for cause, count in causes.items() if count]
     rows += f"{' in ' * bool(clusters)}{joined(clusters)}"
     if steps and steps[0].rows > steps[-1].rows:
