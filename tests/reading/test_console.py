@@ -80,6 +80,10 @@ def test_stata_names_a_factors_levels_and_states_the_level_once(select, errors):
     assert agree(found, {"arm=1": 0, "arm=2": 6, "arm=3": 4}, [0, 2, 0.5], riskless="arm=1")
 
 
+def test_a_table_may_be_pasted_from_a_web_page(select):
+    assert select(R.replace(" ", "\xa0"), *OF_R) == select(R, *OF_R)
+
+
 def test_stata_prints_the_error_of_an_odds_ratio_itself(select):
     found = select(ODDS, "--value", "Odds ratio", "--se", "Std. err.", "--log-scale", "--minimize")
     assert agree(found, {"pills": 0.5, "drops": 0.6}, [0.3, 0.1], log_scale=True, minimize=True)

@@ -19,7 +19,7 @@ _BAR = re.compile(r" \|(?: |$)")  # Stata's, between the labels and the numbers
 
 def coefficients(text: str, name: str, wanted: Sequence[str]) -> Table | None:
     """Return the coefficients, or None if the text has no such table."""
-    lines = text.expandtabs().splitlines()
+    lines = text.replace("\xa0", " ").expandtabs().splitlines()
     if not (tops := [at for at, line in enumerate(lines) if _HEADER.search(line)]):
         return None
     if tops[1:]:
