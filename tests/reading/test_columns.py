@@ -280,3 +280,13 @@ def test_published_data_need_one_command(command, name, flags, policy, value, er
     found = json.loads(command("trial", "--json", *flags.split(), path))["rules"]["polece"]
     assert (found["policy"], found["value"]) == (policy, pytest.approx(value, abs=5e-5))
     assert found["design_std_error"] == pytest.approx(error, abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("other", "is_alike"),
+    [("CASH", True), ("Cash.", True), ("\uff23\uff41\uff53\uff48", True), ("Cash+", False)],
+)
+def test_one_arm_that_is_written_in_two_ways_draws_a_warning(other, is_alike):
+    rows = DATA.assign(arm=np.resize(["Control", "Cash", other], len(DATA)))
+    warnings = polece.trial(rows, outcome="y", arm="arm").to_dict()["warnings"]
+    assert any("differ only" in each and repr(other) in each for each in warnings) == is_alike

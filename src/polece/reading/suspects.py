@@ -1,6 +1,7 @@
 """Warn of entries that were read as written, but may not mean what they seem to."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -68,18 +69,18 @@ def code_warnings(
 
 
 def lookalikes(column: str, names: Iterable[str]) -> Iterator[str]:
-    """Warn of labels that differ only in letter case, or as 7 and 7.0 do."""
+    """Warn of labels that differ only as Cash, CASH and "Cash." do, or as 7 and 7.0 do."""
     spellings: dict[str, list[str]] = {}
     for name in names:
         whole = name[:1].isdigit() and re.fullmatch(r"0*(\d+)([.,]0+)?", name)
-        spellings.setdefault(whole[1] if whole else name.casefold(), []).append(name)
+        bare = whole[1] if whole else unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        spellings.setdefault(bare, []).append(name)
     if alike := [
         " and ".join(map(repr, sorted(found))) for found in spellings.values() if found[1:]
     ]:
         yield (
-            f"Entries of column {column!r} that differ only in letter case or in how a number is "
-            f"written count as different: {listing(alike, 3)}. If they are the same, make the "
-            "column consistent."
+            f"Entries of column {column!r} that differ only in how they are written count as "
+            f"different: {listing(alike, 3)}. If they are the same, make the column consistent."
         )
 
 
