@@ -113,7 +113,7 @@ def test_a_stray_quote_never_loses_rows(strays, first):
 @pytest.mark.parametrize(
     ("module", "limit", "content"),
     [
-        (encodings, "MAX_LINE", b"arm,y\na," + b"1" * 2_000_000),
+        (encodings, "MAX_LINE", b"arm,y\na," + b"1" * 2 * encodings.CHUNK),
         (defaults, "MAX_SMALL_ROWS", b"arm,y" + b"\n" * 5_000),
         (read, "MAX_UNPACKED", b"PAR1" + bytes(5_000)),
     ],

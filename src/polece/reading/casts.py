@@ -90,5 +90,7 @@ def whole_numbers(column: "pd.Series[Any]", markers: frozenset[str]) -> "pd.Seri
         padded = pc.and_(pc.starts_with(texts, "0"), pc.greater(pc.binary_length(texts), 1))
         return None if pc.any(pc.or_(padded, pc.starts_with(texts, "-0"))).as_py() else found
 
-    found = _cast(column, markers, cast, np.int64)
-    return None if found is None else pd.Series(pd.arrays.IntegerArray(*found))
+    if (found := _cast(column, markers, cast, np.int64)) is None:
+        return None
+    values, gaps = found
+    return pd.Series(pd.arrays.IntegerArray(values, gaps) if gaps.any() else values, copy=False)

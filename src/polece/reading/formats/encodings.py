@@ -12,7 +12,7 @@ from polece.common.defaults import MAX_LINE
 from polece.errors import InputError, SizeError
 from polece.reading.formats.request import Request
 
-CHUNK = 1_000_000  # characters
+CHUNK = 2_000_000  # characters
 # A run of non-ASCII letters, or a UTF-8 accent in a file that is not all UTF-8.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _MARKS = {
@@ -97,7 +97,7 @@ def chunks(
             current = following
         text = (current + following).rstrip("\x1a")
         # The last chunk is read slowly, so that of a long file is kept short.
-        if start := len(text) > CHUNK and text.rfind("\n", 0, len(text) - CHUNK // 20) + 1:
+        if start := len(text) > CHUNK // 2 and text.rfind("\n", 0, len(text) - CHUNK // 40) + 1:
             yield text[:start], False
         yield text[start:], True
     finally:
