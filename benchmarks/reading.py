@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.timing import Row, agree, seconds
 
 ROWS = 3_000_000
-_PAIRS = 11  # the two take turns, so that a busy machine slows both alike
+_PAIRS = 20  # the two take turns, so that a busy machine slows both alike
 _WRITE = """
 import sys, numpy as np, pandas as pd
 path, rows, unused, delimiter, decimal = sys.argv[1:]
@@ -65,7 +65,10 @@ def large_files() -> Iterator[Row]:
                 ("-m", "polece", "trial", path, *_FLAGS.split()),
                 ("-c", _PANDAS, path, *marks),
             )
-            runs = [[_measured(*command) for command in commands] for _ in range(_PAIRS)]
+            runs = [
+                [_measured(*command) for command in commands[::order]][::order]
+                for order in (1, -1) * (_PAIRS // 2)  # each goes first in half of the pairs
+            ]
         ours, theirs = np.median(runs, axis=0)
         ratios = sorted(first[0] / second[0] for first, second in runs)
         agree(ours[2] - theirs[2], 1e-9, "bounds differ")
