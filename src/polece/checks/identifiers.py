@@ -163,7 +163,7 @@ def copies(subject: Subject) -> Findings:
 
 
 def _times(frame: pd.DataFrame, rows: Ints) -> Ints:
-    """Count the copies of each distinct row. A row that differs from all others drops out early."""
+    """Count the copies of each distinct row. Only rows that still match need the next column."""
     tied, group = rows, 0 * rows
     for _, column in frame.items():
         group = combine([group, pd.factorize(column.array[tied])[0] + 1], len(tied))

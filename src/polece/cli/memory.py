@@ -16,6 +16,6 @@ def keep_freed_memory() -> None:
 
 
 def seldom_collect_garbage() -> None:
-    """Each search goes through every library's objects, and the one at the end serves nobody."""
+    """Collect garbage rarely, and not at exit, since each pass visits every imported object."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -29,7 +29,7 @@ class ReadNumbers:
 
 
 class _Opened(dict[str, "pd.Series[Any]"]):
-    """The columns taken from a frame so far. Taking one costs more than reading a short one."""
+    """The columns taken from a frame so far, which are kept since pandas is slow to find one."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame, self.headers = frame, list(map(label_of, frame.columns.tolist()))
