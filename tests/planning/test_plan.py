@@ -1,6 +1,7 @@
 """Plans, against theory and against simulated trials."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from statsmodels.stats.power import TTestIndPower
 
 import polece
 from benchmarks.watching import PLANS, plan_of, simulated_power
-from polece.planning.power import against_control
+from polece.planning.power import against_control, assemble
 
 
 def test_two_normal_arms_need_what_statsmodels_says():
@@ -27,6 +28,20 @@ def test_each_of_size_effect_and_power_gives_back_the_others():
     size = polece.plan(**trial, effect=0.02, power=0.9).per_arm
     assert polece.plan(**trial, per_arm=size, power=0.9).effect == pytest.approx(0.02, rel=0.01)
     assert polece.plan(**trial, per_arm=size, effect=0.02).power == pytest.approx(0.9, abs=0.005)
+
+
+def test_rounding_in_the_last_digits_does_not_change_a_plan(monkeypatch):
+    def sizes():
+        return [polece.plan(arms=3, rate=0.01, effect=0.01, seed=seed).per_arm for seed in (0, 1)]
+
+    def on_another_processor(*arguments):
+        estimates, band = assemble(*arguments)
+        noise = 1 + random.normal(0, 1e-14)
+        return replace(estimates, values=estimates.values * noise), band
+
+    random, expected = np.random.default_rng(0), sizes()
+    monkeypatch.setattr("polece.planning.power.assemble", on_another_processor)
+    assert sizes() == expected
 
 
 def test_a_pilot_gives_its_spread_and_its_clusters():

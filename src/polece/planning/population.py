@@ -85,7 +85,7 @@ def population_of(options: PlanOptions, pilot: Data | None, dialect: Dialect) ->
     rows = _pilot_rows(pilot, options, dialect)
     is_binary, rate = rows.outcome.isin((0, 1)).all(), float(rows.outcome.mean())
     rows["outcome"] -= rows.groupby("arm").outcome.transform("mean")
-    clusters = rows.groupby("cluster").outcome.agg(["mean", "size"]).sort_values("mean")
+    clusters = rows.groupby("cluster").outcome.agg(["mean", "size"]).sort_values(["mean", "size"])
     if (freedom := len(clusters) - rows.arm.nunique()) < _LEAST_PILOT or not rows.outcome.any():
         raise InputError("the pilot is too small, or its outcome never varies; give --sd or --rate")
     found = _condensed(

@@ -87,8 +87,10 @@ class Power:
         luck = errors**2 / variance - 1
         margin = np.linalg.lstsq(np.column_stack([1 + 0 * luck, luck]), margins)[0][0]
         widening = margin / (self._student(clusters) * sqrt(variance) or 1) - 1
+        # Counts give equal gains, whose order must not depend on the processor's rounding.
+        ranks = np.round(gains / sqrt(variance), 8).argsort(kind="stable").argsort()
         # Normal scores keep the order of the gains, without the luck of so few of them.
-        scores = sqrt(0.9) * ndtri((gains.argsort().argsort() + 0.5) / len(gains))
+        scores = sqrt(0.9) * ndtri((ranks + 0.5) / len(gains))
         scatter = (margins - margins.mean()) / sqrt(variance)
         return replace(
             self, measured_at=clusters, widening=widening, errors=scores, scatter=scatter
